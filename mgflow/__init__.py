@@ -1,0 +1,1 @@
+"""Audited microgrid schedules that survive losing the grid."""
