@@ -1,0 +1,39 @@
+"""Arguments that several commands take, and how their text is read."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mgflow.errors import InputError
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", show_default=False)]
+ResultFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a solved case.", show_default=False)]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace a key of the study: `method.duration=8h`. Repeatable."),
+]
+
+
+def read_settings(settings: list[str] | None) -> dict[str, Any]:
+    """The `--set` options as dotted keys and values."""
+    from mgflow.spec.yaml_reader import parse_value
+
+    overrides = {}
+    for setting in settings or []:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting} needs a key and a value. Write it like --set method.duration=8h.")
+        overrides[key.strip()] = parse_value(text)
+    return overrides
+
+
+def require_folder(path: Path) -> None:
+    """Refuse an `--out` that cannot take results before any long work is done."""
+    import os
+
+    nearest = next(place for place in (path, *path.absolute().parents) if os.path.lexists(place))
+    if not nearest.is_dir():
+        raise InputError(f"Cannot write to {path}: {nearest} is not a folder. Give --out a folder.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"Cannot write to {path}: no permission. Give --out a folder that you can write to.")

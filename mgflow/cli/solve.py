@@ -1,0 +1,70 @@
+"""`mgflow solve`: one case, in this process."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mgflow.cli import terminal
+from mgflow.cli.options import Settings, StudyFile, read_settings, require_folder
+from mgflow.errors import Infeasible, InputError, OutOfTime
+
+if TYPE_CHECKING:
+    from mgflow.spec import Study
+
+NAMES_SHOWN = 5
+
+
+def solve(
+    study: StudyFile,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)],
+    settings: Settings = None,
+    case: Annotated[str | None, typer.Option(metavar="NAME", help="Which case, if the study has several.")] = None,
+    schedule_only: Annotated[
+        bool, typer.Option("--schedule-only", help="Skip the evaluation, the figures and the report.")
+    ] = False,
+) -> None:
+    """Solve one case, audit it, and write its schedule and report."""
+    from mgflow.spec import load_study
+
+    chosen = _one_case(load_study(study, read_settings(settings)), study, case)
+    require_folder(out)
+    with terminal.progress("Reading the inputs") as progress:
+        from mgflow import pipeline, results
+        from mgflow.inputs import prepare
+        from mgflow.workflow import case_files
+
+        try:
+            inputs = prepare(chosen)
+            result = pipeline.solve_case(inputs, pipeline.make_scenarios(inputs), progress)
+        except (Infeasible, OutOfTime) as error:
+            case_files.write_failure(error, out)
+            raise
+        if not schedule_only:
+            result = pipeline.evaluate(result, progress)
+        progress("Writing the results")
+        written = case_files.write_case(result, out, pages=not schedule_only)
+    summary = results.summary(result)
+    print(*case_files.verdict(result), sep="\n")
+    terminal.warn(summary["warnings"])
+    terminal.list_files(out, written)
+    terminal.require_passed(summary["audit"]["violations"], "this schedule")
+
+
+def _one_case(study: Study, path: Path, name: str | None) -> Study:
+    from mgflow.spec import expand_cases
+
+    cases = {case.name: case for case in expand_cases(study)}
+    if name is None and len(cases) == 1:
+        [name] = cases
+    if name in cases:
+        return cases[name].study
+    names = ", ".join(list(cases)[:NAMES_SHOWN]) + (", ..." if len(cases) > NAMES_SHOWN else "")
+    if name is None:
+        raise InputError(
+            f"{path} has {len(cases)} cases, and `mgflow solve` solves one. "
+            f"Use `mgflow run` for all of them, or pick one with --case: {names}"
+        )
+    raise InputError(f"{path} has no case {name}. Give --case one of these: {names}")
