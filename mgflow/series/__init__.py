@@ -1,0 +1,1 @@
+"""The time axis, tariffs, and readers of users' files."""

@@ -1,0 +1,73 @@
+"""From any form of a series to one value a period, in the site's units."""
+
+from typing import TYPE_CHECKING, Literal
+
+from mgflow.errors import InputError
+from mgflow.series.axis import TimeAxis
+from mgflow.series.tariff import tariff_values
+from mgflow.spec.series import FileSeries, Tariff
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Quantity = Literal["power", "price", "number", "flag"]
+AnySeries = float | bool | list[float] | list[bool] | FileSeries | Tariff
+
+
+class SeriesReader:
+    """Reads the series of one site. `notes` tells how each file was read; `warnings` what deserves a second look.
+
+    Every error is an InputError whose message begins with the series' key.
+    """
+
+    def __init__(self, axis: TimeAxis, power_unit: str = "kW", currency: str = "") -> None:
+        self.axis, self.power_unit, self.currency = axis, power_unit, currency
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def read(self, series: AnySeries, key: str, quantity: Quantity) -> "np.ndarray":
+        import numpy as np
+
+        return np.array(self.values(series, key, quantity), dtype=bool if quantity == "flag" else float)
+
+    def values(self, series: AnySeries, key: str, quantity: Quantity) -> list[float]:
+        """As `read`, but as a list: only a file makes this import numpy."""
+        if isinstance(series, FileSeries):
+            return self._file(series, key, quantity)
+        if isinstance(series, Tariff):
+            return self._tariff(series, key, quantity)
+        if not isinstance(series, list):
+            return [series] * self.axis.periods
+        if len(series) != self.axis.periods:
+            raise InputError(
+                f"{key} has {len(series)} values, but the horizon has {self.axis.periods} periods. "
+                "Give one value a period, or a single number."
+            )
+        return list(series)
+
+    def _tariff(self, tariff: Tariff, key: str, quantity: Quantity) -> list[float]:
+        if quantity == "flag" and not {tariff.default, *(rate.value for rate in tariff.rates)} <= {0, 1}:
+            raise InputError(f"{key} takes true and false only. Change its `default` and each `value`.")
+        try:
+            values, overridden = tariff_values(tariff, self.axis)
+        except ValueError as error:
+            raise InputError(f"{key} {error}") from None
+        for index in overridden:
+            self.warnings.append(
+                f"{key}: rate {index + 1} never holds, because later rates override it. Put the general rate first."
+            )
+        return self._whole_flags(values, key) if quantity == "flag" else values
+
+    def _file(self, series: FileSeries, key: str, quantity: Quantity) -> list[float]:
+        import pandas as pd
+
+        frame = pd.read_csv(series.file)
+        frame.index = pd.to_datetime(frame.iloc[:, 0], utc=True).dt.tz_localize(None)
+        values = frame[series.column].reindex(self.axis.coordinate(), method="ffill")
+        return (values * (1 if series.scale is None else series.scale) + series.offset).tolist()
+
+    def _whole_flags(self, shares: list[float], key: str) -> list[float]:
+        """A flag that changes inside a period takes the cautious side: not available, or bound to run."""
+        if key.endswith("must_run"):
+            return [share > 1e-9 for share in shares]
+        return [share > 1 - 1e-9 for share in shares]

@@ -1,0 +1,265 @@
+"""The forms of a series in a study: a number, a list, a file or a tariff."""
+
+import codecs
+import difflib
+import math
+import re
+from collections.abc import Mapping
+from datetime import UTC, date, timedelta, timezone, tzinfo
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    FiniteFloat,
+    Tag,
+    ValidationInfo,
+    field_validator,
+)
+
+CLOCK = re.compile(r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.0+)?)?)?\s*(?:([ap])\.?m\.?)?", re.I)
+UTC_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])(\d\d?)(?::?([0-5]\d))?", re.I)
+DURATION = re.compile(r"(\d+\.?\d*|\.\d+)\s*(s|sec|min|h|d)?", re.I)
+HOURS_IN = {"s": 1 / 3600, "sec": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY_GROUPS = {"weekdays": "mon-fri", "weekends": "sat-sun", "weekend": "sat-sun", "all": "mon-sun", "daily": "mon-sun"}
+MONTHS = tuple(["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"])
+
+
+def clock_hours(text: str) -> float | None:
+    """`16:30` or `4:30 pm` as hours after midnight, up to 24. None for anything else, a bare number included."""
+    found = CLOCK.fullmatch(text.strip())
+    if not found or not (found[2] or found[4]):
+        return None
+    hour, minute, second = (int(part or 0) for part in found.group(1, 2, 3))
+    if found[4]:
+        if not 1 <= hour <= 12:
+            return None
+        hour = hour % 12 + (12 if found[4].lower() == "p" else 0)
+    hours = hour + minute / 60 + second / 3600
+    return hours if minute < 60 and second < 60 and hours <= 24 else None
+
+
+@lru_cache(maxsize=64)
+def find_zone(name: str) -> tzinfo:
+    """A zone by its IANA name or as a fixed offset such as UTC+1. Raises ValueError with a sentence for the user."""
+    name = name.strip()
+    if name.upper() in ("UTC", "Z", "GMT"):
+        return UTC
+    if (found := UTC_OFFSET.fullmatch(name)) and int(found[2]) <= 14:
+        return timezone(int(found[1] + "1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = {part.lower(): zone for zone in sorted(available_timezones()) for part in (zone, zone.split("/")[-1])}
+        close = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75)
+        remedy = f"Did you mean {known[close[0]]}?" if close else "Use a name such as Europe/Berlin or UTC."
+        raise ValueError(f'"{name}" is not a time zone. {remedy}') from None
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _time_of_day(value: Any) -> float:
+    hours = clock_hours(value) if isinstance(value, str) else None
+    if hours is None and re.fullmatch(r"[0-9]{1,2}(\.[0-9]+)?", str(value)):
+        hours = float(value)
+    if hours is None or hours > 24:
+        raise ValueError(f'"{value}" is not a time of day. Write it like 16:00.')
+    return hours
+
+
+def _calendar_numbers(value: Any, names: tuple[str, ...], example: str) -> list[int]:
+    """Names, their first letters, numbers from 1 and ranges of any of these, as sorted numbers from 1."""
+    numbers: set[int] = set()
+    for item in value if isinstance(value, list | tuple) else str(value).split(","):
+        text = str(item).strip().lower()
+        text = DAY_GROUPS.get(text, text) if names is DAYS else text
+        ends = [
+            place
+            for word in re.split(r"\s*(?:-|–|\bto\b)\s*", text, maxsplit=1)
+            for place in [next((i for i, name in enumerate(names) if _names(word, name, i + 1)), -1)]
+        ]
+        if -1 in ends:
+            raise ValueError(f'"{item}" is not understood. Write {example}.')
+        numbers |= {(ends[0] + k) % len(names) + 1 for k in range((ends[-1] - ends[0]) % len(names) + 1)}
+    if not numbers:
+        raise ValueError(f"is empty. Leave it out, or write {example}.")
+    return sorted(numbers)
+
+
+def _names(word: str, name: str, number: int) -> bool:
+    if word.isdecimal():
+        return name in MONTHS and int(word) == number  # days are not numbered alike everywhere
+    return len(word) >= 3 and name.startswith(word)
+
+
+Number = Annotated[FiniteFloat, BeforeValidator(_not_a_flag)]
+Text = Annotated[str, BeforeValidator(_as_text)]
+TimeOfDay = Annotated[float, BeforeValidator(_time_of_day, json_schema_input_type=str | float)]
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class FileSeries(_Keys):
+    """A column of a CSV or xlsx file."""
+
+    file: Path = Field(description="A CSV or xlsx file, relative to the YAML file that names it.")
+    column: Text | None = Field(None, description="A header, or the start of one, or a column's number from 1.")
+    where: dict[Text, Text] = Field({}, description="Keep only the rows that have these values in these columns.")
+    sheet: Text | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
+    unit: str | None = Field(None, description="W, kW, MW; Wh, kWh, MWh an interval; a price such as EUR/MWh.")
+    scale: Number | None = Field(None, description="A factor on the values. With it, a header's unit is not used.")
+    offset: Number = Field(0.0, description="Added last, in the site's unit.")
+    timezone: str | None = Field(None, description="The stamps' zone. Default: the file's own, else the site's.")
+    stamps: Literal["start", "end"] | None = Field(None, description="Which end of its interval a stamp marks.")
+    dayfirst: bool | None = Field(None, description="Whether 03/04 is 3 April.")
+    typical_year: bool = Field(False, description="Match by month, day and time, whatever the year.")
+    fill: Literal["interpolate", "previous"] | None = Field(None, description="How to fill gaps.")
+    starts_at: Text | None = Field(None, description="When the first row of a file without stamps begins.")
+    step: float | None = Field(None, description="The duration of each row.")
+    time_column: list[Text] | Literal[False] | None = Field(
+        None, description="The column or columns with the stamps, or false to read row by row."
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    separator: str | None = Field(None, description="The character between columns, or `tab` or `space`.")
+    encoding: str | None = Field(None, description="The encoding of a file that is not Unicode, such as cp1250.")
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _locate(cls, value: Any, info: ValidationInfo) -> Any:
+        """With a `base` folder in the validation context, a relative path starts there."""
+        if not isinstance(value, str | Path) or not str(value).strip():
+            raise ValueError("must be the name of a file")
+        path = Path(str(value).replace("\\", "/"))
+        path = path.expanduser() if str(path).startswith("~/") else path
+        return (info.context or {}).get("base", Path()) / path
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _empty_where(cls, value: Any) -> Any:
+        return {} if value is None else value
+
+    @field_validator("time_column", mode="before", json_schema_input_type=str | int | list[str | int] | bool | None)
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        if value is True or value == []:
+            raise ValueError("must be a column, a list of columns, or false")
+        return value if value is None or value is False or isinstance(value, list) else [value]
+
+    @field_validator("step", mode="before", json_schema_input_type=str | float | None)
+    @classmethod
+    def _hours(cls, value: Any) -> float | None:
+        if value is None:
+            return None
+        found = DURATION.fullmatch(str(value).strip())
+        hours = float(found[1]) * HOURS_IN[(found[2] or "h").lower()] if found else math.nan
+        if not 1 / 3600 <= hours <= 8784:
+            raise ValueError("must be a duration from one second to one year, such as 15min")
+        return hours
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str | None) -> str | None:
+        if value is not None:
+            find_zone(value)
+        return value
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, value: str | None) -> str | None:
+        value = {"tab": "\t", "\\t": "\t", "space": " "}.get(value or "", value)
+        if value is not None and (len(value) != 1 or value in '"\r\n'):
+            raise ValueError("must be one character, or `tab` or `space`")
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            if value is not None:
+                "".encode(codecs.lookup(value).name)
+        except (LookupError, ValueError):
+            raise ValueError(f'"{value}" is not an encoding. Use a name such as cp1252 or shift_jis.') from None
+        return value
+
+
+class Rate(_Keys):
+    """A value that holds at certain local times."""
+
+    value: FiniteFloat = Field(description="The value while this rate holds.")
+    hours: tuple[TimeOfDay, TimeOfDay] | None = Field(None, description="From and to (excluded); may cross midnight.")
+    days: list[str] | None = Field(None, description="`weekdays`, `weekends`, or days such as `[mon, fri]`.")
+    months: list[int] | None = Field(None, description="Months such as `[6, 7, 8]` or `jun-aug`.")
+
+    @field_validator("hours")
+    @classmethod
+    def _not_empty(cls, value: tuple[float, float] | None) -> tuple[float, float] | None:
+        if value is not None and value[0] % 24 == value[1] % 24 and value != (0, 24):
+            raise ValueError("begins and ends at the same time. For the whole day, leave it out.")
+        return value
+
+    @field_validator("days", mode="before", json_schema_input_type=str | list[str] | None)
+    @classmethod
+    def _days(cls, value: Any) -> list[str] | None:
+        example = "weekdays, weekends, or names such as [mon, fri]"
+        return None if value is None else [DAYS[day - 1] for day in _calendar_numbers(value, DAYS, example)]
+
+    @field_validator("months", mode="before", json_schema_input_type=str | int | list[str | int] | None)
+    @classmethod
+    def _months(cls, value: Any) -> list[int] | None:
+        return None if value is None else _calendar_numbers(value, MONTHS, "months such as [6, 7, 8] or jun-aug")
+
+
+class Tariff(_Keys):
+    """A time-of-use schedule in the site's local time."""
+
+    default: FiniteFloat = Field(description="The value where no rate holds.")
+    rates: Annotated[list[Rate], BeforeValidator(lambda rates: rates or [])] = Field(
+        [], description="Where rates overlap, the later one holds."
+    )
+
+
+# These tags appear in the `loc` of validation errors, where they are no keys of the study.
+SERIES_TAGS = ("<value>", "<list>", "<file>", "<tariff>")
+
+
+def _form(value: Any) -> str | None:
+    if isinstance(value, Mapping):
+        return "<tariff>" if "file" not in value and ("default" in value or "rates" in value) else "<file>"
+    if isinstance(value, FileSeries | Tariff):
+        return "<file>" if isinstance(value, FileSeries) else "<tariff>"
+    return "<list>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<value>"
+
+
+Series = Annotated[
+    Annotated[Number, Tag("<value>")]
+    | Annotated[list[Number], Tag("<list>")]
+    | Annotated[FileSeries, Tag("<file>")]
+    | Annotated[Tariff, Tag("<tariff>")],
+    Discriminator(_form),
+]
+FlagSeries = Annotated[
+    Annotated[bool, Tag("<value>")]
+    | Annotated[list[bool], Tag("<list>")]
+    | Annotated[FileSeries, Tag("<file>")]
+    | Annotated[Tariff, Tag("<tariff>")],
+    Discriminator(_form),
+]
