@@ -1,0 +1,83 @@
+"""The plan and the runs in one form, so that each physical rule is written once for both."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgflow.audit.findings import SHOWN_PER_RULE
+from mgflow.audit.site import Quantity, Site
+
+
+@dataclass
+class Dispatch:
+    """Arrays over (run, offset[, unit]), where the period is `first` + offset. The plan is one run from period 0.
+
+    Flows are 0 after a run's end. `demand` and `renewable_output` are what this dispatch has to meet and may use.
+    """
+
+    site: Site
+    first: np.ndarray
+    end: np.ndarray
+    outage_start: np.ndarray
+    outage_end: np.ndarray
+    label: Callable[[int], str]
+    grid_power: np.ndarray
+    generator_power: np.ndarray
+    emergency_power: np.ndarray
+    renewable_power: np.ndarray
+    storage_charge: np.ndarray
+    storage_discharge: np.ndarray
+    storage_energy: np.ndarray
+    load_shed: np.ndarray
+    flexible_power: np.ndarray
+    flexible_shed: np.ndarray
+    surplus: np.ndarray
+    demand: np.ndarray
+    renewable_output: np.ndarray
+    without: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        period = self.first[:, None] + np.arange(self.grid_power.shape[1])
+        self.active = period < self.end[:, None]
+        self.outage = self.active & (period >= self.outage_start[:, None]) & (period < self.outage_end[:, None])
+        self.period = np.minimum(period, self.site.periods - 1)
+
+    def at(self, name: str) -> np.ndarray:
+        """A series of the site or the plan, in the periods of each run."""
+        return self.site[name][self.period]
+
+    def working(self, kind: str) -> np.ndarray:
+        """For each unit, whether it is in service in this dispatch."""
+        return np.array([name not in self.without for name in self.site.names(kind)], dtype=bool)
+
+    def previous(self, values: np.ndarray, planned: np.ndarray, initial: np.ndarray) -> np.ndarray:
+        """Values one period earlier. Before a run they are the plan's, and before the horizon `initial`."""
+        before = np.vstack([initial, planned])[self.first]
+        return np.concatenate([before[:, None], values], axis=1)[:, :-1]
+
+    def check(self, rule: str, excess: np.ndarray, kind: str | None, text: str, quantity: Quantity = "power") -> None:
+        """Record where `excess`, over (run, offset[, unit of `kind`]), is NaN or above the tolerance.
+
+        `text` says what is wrong there, with `{}` for the size.
+        """
+        active = self.active if kind is None else self.active[..., None]
+        broken = ~(excess <= self.site.tolerance(quantity)) & active
+        places = np.flatnonzero(broken)
+        for place in places[:SHOWN_PER_RULE]:
+            index = np.unravel_index(place, broken.shape)
+            size = self.site.amount(float(np.broadcast_to(excess, broken.shape)[index]), quantity)
+            unit = "" if kind is None else f"{kind.replace('_', ' ')} {self.site.names(kind)[index[2]]} "
+            time = self.site.when(self.period[index[:2]])
+            self.site.findings.add(rule, f"{unit}{text.format(size)} at {time} in {self.label(int(index[0]))}")
+        self.site.findings.count_more(rule, max(len(places) - SHOWN_PER_RULE, 0))
+
+
+def outside(value: np.ndarray, low: np.ndarray | float, high: np.ndarray | float) -> np.ndarray:
+    """How far a value lies outside its bounds; negative inside them."""
+    return np.maximum(low - value, value - high)
+
+
+def sums_before(values: np.ndarray, axis: int = 0) -> np.ndarray:
+    """Running totals with a leading 0, so that entry t is the sum of all before t."""
+    return np.insert(np.cumsum(values, axis=axis), 0, 0, axis=axis)

@@ -1,0 +1,73 @@
+"""The plan: the grid-connected schedule on the forecast."""
+
+import numpy as np
+
+from mgflow.audit.commitment import check_flexible_states, check_generator_states, check_storage_states
+from mgflow.audit.dispatch import Dispatch
+from mgflow.audit.findings import Malformed
+from mgflow.audit.flexible import check_windows
+from mgflow.audit.physics import check_dispatch
+from mgflow.audit.site import Site
+from mgflow.audit.storage import check_final_energy, check_start_energy
+from mgflow.audit.stored import read_array, read_indices
+
+# Each flow of the plan, and the dimension of its units.
+FLOWS = {
+    "grid_power": (),
+    "generator_power": ("generator",),
+    "renewable_power": ("renewable",),
+    "storage_charge": ("storage",),
+    "storage_discharge": ("storage",),
+    "storage_energy": ("storage",),
+    "flexible_power": ("flexible_load",),
+}
+STATES = {
+    "generator_on": ("generator", (0, 1)),
+    "storage_mode": ("storage", (-1, 0, 1)),
+    "flexible_on": ("flexible_load", (0, 1)),
+}
+
+
+def check_plan(site: Site) -> Dispatch:
+    """Check every rule of the site on the plan, and return it."""
+    plan = read_plan(site)
+    check_generator_states(plan)
+    check_storage_states(plan)
+    check_flexible_states(plan)
+    check_windows(plan)
+    check_start_energy(plan)
+    check_final_energy(plan)
+    check_dispatch(plan, locked=True)
+    return plan
+
+
+def read_plan(site: Site) -> Dispatch:
+    flows = {name: read_array(site.dataset, name, "time", *units)[None] for name, units in FLOWS.items()}
+    read_array(site.dataset, "storage_start_energy", "storage")
+    for name in ("task_opens", "task_closes"):
+        read_indices(site.dataset, name, "task", site.periods)
+    zero = np.zeros(1, dtype=int)
+    plan = Dispatch(
+        site,
+        first=zero,
+        end=zero + site.periods,
+        outage_start=zero,
+        outage_end=zero,
+        label=lambda _: "the plan",
+        emergency_power=np.zeros_like(flows["generator_power"]),
+        load_shed=np.zeros_like(site["load_demand"][None]),
+        flexible_shed=np.zeros_like(flows["flexible_power"]),
+        surplus=np.zeros_like(flows["grid_power"]),
+        demand=site["load_demand"][None],
+        renewable_output=site["renewable_output"][None],
+        without=frozenset(),
+        **flows,
+    )
+    for name, (kind, values) in STATES.items():
+        state = read_array(site.dataset, name, "time", kind)
+        plan.check("discrete_state", ~np.isin(state, values), kind, f"has {name} outside {values}", "state")
+    for name, flow in flows.items():
+        if not np.isfinite(flow).all():
+            period = np.argwhere(~np.isfinite(flow))[0, 1]
+            raise Malformed(f"{name} is not a finite number at {site.when(period)}")
+    return plan

@@ -1,0 +1,61 @@
+"""A result's inputs as numpy arrays, with the tolerances and the findings of one audit."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+
+from mgflow.audit.findings import Findings, Malformed
+from mgflow.audit.stored import read_array, read_json
+from mgflow.clock import describe_period
+
+TOLERANCE = 1e-6
+FLOWS = ("grid_power", "generator_power", "renewable_power", "storage_charge", "storage_discharge", "flexible_power")
+
+Quantity = Literal["power", "energy", "state"]
+
+
+class Site:
+    """`site["generator_p_max"]` is that variable as floats, with time as its first axis if it has one."""
+
+    def __init__(self, dataset: xr.Dataset, findings: Findings) -> None:
+        self.dataset = dataset
+        self.findings = findings
+        self.study = read_json(dataset, "study")
+        self.method: dict[str, Any] = self.study["method"]
+        self.periods: int = dataset.sizes["time"]
+        self.step = float(dataset.attrs["step"])
+        if not (self.periods > 0 and 0 < self.step < np.inf):
+            raise Malformed("the horizon needs at least one period, and a step above 0")
+        self._arrays: dict[str, np.ndarray] = {}
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._arrays:
+            dims = self.dataset.variables[name].dims if name in self.dataset.variables else ()
+            order = sorted(map(str, dims), key=lambda dim: dim != "time")
+            self._arrays[name] = read_array(self.dataset, name, *order)
+        return self._arrays[name]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return read_json(self.dataset, "summary")
+
+    @cached_property
+    def scale(self) -> float:
+        """The peak load or the plan's largest flow. Never a limit: those are often set far too high on purpose."""
+        flows = [self["load_demand"].sum(axis=1), *(self[name] for name in FLOWS if name in self.dataset)]
+        return max(float(np.abs(flow[np.isfinite(flow)]).max(initial=0)) for flow in flows) or 1.0
+
+    def tolerance(self, quantity: Quantity) -> float:
+        return {"power": 1, "energy": max(self.step, 1), "state": 0}[quantity] * TOLERANCE * self.scale
+
+    def amount(self, value: float, quantity: Quantity) -> str:
+        unit = self.dataset.attrs["power_unit"]
+        return f"{value:.6g}" + {"power": f" {unit}", "energy": f" {unit}h", "state": ""}[quantity]
+
+    def names(self, kind: str) -> list[str]:
+        return [str(name) for name in self.dataset[kind].values]
+
+    def when(self, period: int) -> str:
+        return describe_period(self.dataset, int(period))

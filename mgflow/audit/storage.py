@@ -1,0 +1,67 @@
+"""Storage's power and energy. `locked` says, for each run, whether the plan's modes hold in it."""
+
+import numpy as np
+
+from mgflow.audit.dispatch import Dispatch, outside
+
+
+def check_storage(dispatch: Dispatch, locked: np.ndarray) -> None:
+    _check_power(dispatch, locked)
+    site, energy = dispatch.site, dispatch.storage_energy
+    gain = dispatch.storage_charge * site["storage_charge_efficiency"]
+    loss = dispatch.storage_discharge / site["storage_discharge_efficiency"]
+    drift = np.abs(energy - energy_before(dispatch) - site.step * (gain - loss))
+    dispatch.check("storage_energy_balance", drift, "storage", "is {} from what its flows leave in it", "energy")
+    over, under = energy - site["storage_capacity"], site["storage_min_energy"] - energy
+    dispatch.check("storage_capacity", over, "storage", "holds {} more than its capacity", "energy")
+    dispatch.check("storage_min_energy", under, "storage", "holds {} less than min_energy", "energy")
+
+
+def check_start_energy(plan: Dispatch) -> None:
+    site = plan.site
+    start, initial = site["storage_start_energy"], site["storage_initial_energy"]
+    chosen = outside(start, site["storage_min_energy"], site["storage_capacity"])
+    wrong = np.where(plan.period[..., None] == 0, np.where(np.isnan(initial), chosen, np.abs(start - initial)), 0)
+    plan.check("storage_initial_energy", wrong, "storage", "begins {} from what it may begin with", "energy")
+
+
+def check_final_energy(dispatch: Dispatch, runs: np.ndarray | bool = True) -> None:
+    """The chosen `runs` end the horizon with final_energy, and cyclic storage with what it began with."""
+    site = dispatch.site
+    cyclic = np.where(np.isnan(site["storage_initial_energy"]), site["storage_start_energy"], np.nan)
+    needed = np.fmax(site["storage_final_energy"], cyclic)
+    last = (dispatch.period == site.periods - 1) & np.reshape(runs, (-1, 1))
+    short = np.where(last[..., None], needed - dispatch.storage_energy, 0)
+    dispatch.check("storage_final_energy", short, "storage", "ends {} below its final energy", "energy")
+
+
+def energy_before(dispatch: Dispatch) -> np.ndarray:
+    site = dispatch.site
+    return dispatch.previous(dispatch.storage_energy, site["storage_energy"], site["storage_start_energy"])
+
+
+def discharge_limit(dispatch: Dispatch, locked: np.ndarray) -> np.ndarray:
+    return _power_bounds(dispatch, locked, "discharge", 1)[1]
+
+
+def _power_bounds(dispatch: Dispatch, locked: np.ndarray, flow: str, mode: int) -> tuple[np.ndarray, np.ndarray]:
+    site, bound = dispatch.site, locked[:, None, None]
+    usable = (dispatch.at("storage_available") == 1) & dispatch.working("storage")
+    in_mode = dispatch.at("storage_mode") == mode
+    low = np.where(usable & bound & in_mode, site[f"storage_{flow}_min"], 0)
+    return low, np.where(usable & (in_mode | ~bound), site[f"storage_{flow}_max"], 0)
+
+
+def _check_power(dispatch: Dispatch, locked: np.ndarray) -> None:
+    site, charge, discharge = dispatch.site, dispatch.storage_charge, dispatch.storage_discharge
+    low, high = _power_bounds(dispatch, locked, "charge", -1)
+    dispatch.check("storage_max_charge", charge - high, "storage", "charges {} more than it may")
+    dispatch.check("storage_min_charge", low - charge, "storage", "charges {} less than it must")
+    low, high = _power_bounds(dispatch, locked, "discharge", 1)
+    dispatch.check("storage_max_discharge", discharge - high, "storage", "discharges {} more than it may")
+    dispatch.check("storage_min_discharge", low - discharge, "storage", "discharges {} less than it must")
+    charge_max, discharge_max = site["storage_charge_max"], site["storage_discharge_max"]
+    smaller = np.minimum(charge_max, discharge_max)
+    overlap = np.where(smaller > 0, (charge / charge_max + discharge / discharge_max - 1) * smaller, 0)
+    overlap = np.where(np.minimum(charge, discharge) > site.tolerance("power"), overlap, 0)
+    dispatch.check("storage_shared_period", overlap, "storage", "charges and discharges {} more than fits one period")
