@@ -23,11 +23,11 @@ def check_windows(plan: Dispatch) -> None:
     opens, closes = site["task_opens"], site["task_closes"]
     early = outside(opens, site["task_earliest"], site["task_first"])
     late = outside(closes, site["task_end"], site["task_latest"])
-    for task in np.flatnonzero(~(np.maximum(early, late) <= 0)):
+    for task in np.flatnonzero(~(np.maximum(early, late) <= 0)).tolist():
         window = f"{site.when(opens[task])} to {site.when(closes[task])}"
         site.findings.add("flexible_widening", f"{_name(site, task)} may not have its window from {window}")
     unreachable = (site["task_earliest"] >= site["task_latest"]) & (site["task_later"] == 0)
-    for task in np.flatnonzero(unreachable & (site["task_energy"] > site.tolerance("energy"))):
+    for task in np.flatnonzero(unreachable & (site["task_energy"] > site.tolerance("energy"))).tolist():
         energy = site.amount(site["task_energy"][task], "energy")
         site.findings.add("flexible_energy", f"{_name(site, task)} has no period in which to take its {energy}")
     stray = (site["flexible_on"] == 1) & (_task_at(site, opens, closes) < 0)

@@ -66,10 +66,10 @@ def _check_consistency(runs: Runs, survivals: Runs, shed: np.ndarray) -> None:
     """Each kind of run is a witness against the other's claim to be the best."""
     site = runs.site
     lasts = survivals.outage_end >= runs.outage_end
-    for run in np.flatnonzero(lasts & (shed > 10 * site.tolerance("energy"))):
+    for run in np.flatnonzero(lasts & (shed > 10 * site.tolerance("energy"))).tolist():
         size = site.amount(shed[run], "energy")
         site.findings.add("stress_consistency", f"{runs.label(run)} sheds {size}, though the site survives that long")
-    for run in np.flatnonzero(~lasts & (shed <= 0)):
+    for run in np.flatnonzero(~lasts & (shed <= 0)).tolist():
         site.findings.add("stress_consistency", f"{runs.label(run)} sheds nothing, yet outlasts the hours survived")
 
 

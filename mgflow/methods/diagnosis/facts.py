@@ -1,0 +1,70 @@
+"""The inputs as arrays, and the words in which a reason states them."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mgflow.clock import describe_period, whole_periods
+
+NAMES_SHOWN = 4
+
+
+class Facts:
+    """`facts["generator_p_max"]` is that variable's values."""
+
+    def __init__(self, inputs: xr.Dataset) -> None:
+        self.inputs = inputs
+        self.method: dict[str, Any] = json.loads(inputs.attrs["study"])["method"]
+        self.step = float(inputs.attrs["step"])
+        self.periods = inputs.sizes["time"]
+        sizes = (self["load_demand"].sum(axis=1), self["flexible_p_max"], self["generator_p_min"])
+        self.tolerance = 1e-6 * (max(float(size.max(initial=0)) for size in sizes) or 1.0)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.inputs.variables[name].values
+
+    def held(self, running: bool) -> np.ndarray:
+        """(time, generator): where a minimum time from before the horizon still holds a unit on, or off."""
+        hours = self["generator_min_up" if running else "generator_min_down"]
+        owed = whole_periods(hours - np.minimum(self["generator_initial_since"], hours), self.step)
+        return (self["generator_initial_running"] == running) & (np.arange(self.periods)[:, None] < owed)
+
+    def when(self, period: int) -> str:
+        return describe_period(self.inputs, int(period))
+
+    def power(self, value: float) -> str:
+        return f"{_number(value)} {self.inputs.attrs['power_unit']}"
+
+    def energy(self, value: float) -> str:
+        return self.power(value) + "h"
+
+    def hours(self, periods: float) -> str:
+        return f"{_number(periods * self.step)} h"
+
+    def names(self, kind: str, chosen: np.ndarray | list[int]) -> str:
+        """The chosen units of a kind, as a list for a sentence."""
+        names = [str(name) for name in self[kind][chosen]]
+        if len(names) > NAMES_SHOWN:
+            names[NAMES_SHOWN - 1 :] = [f"{len(names) - NAMES_SHOWN + 1} more"]
+        return listed(names)
+
+    def outage(self, start: int, end: int) -> str:
+        return f"the {self.hours(end - start)} outage from {self.when(start)}"
+
+
+def listed(parts: Iterable[str]) -> str:
+    *others, final = list(parts) or ["the site"]
+    return f"{', '.join(others)} and {final}" if others else final
+
+
+def what_helps(remedies: Iterable[str]) -> str:
+    *others, final = remedies
+    text = f"{', '.join(others)}, or {final}" if others else final
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _number(value: float) -> str:
+    return np.format_float_positional(float(value), precision=6, fractional=False, trim="-")
