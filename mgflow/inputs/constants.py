@@ -1,0 +1,122 @@
+"""The inputs that do not vary with time: a value for the grid, or one for each component."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from mgflow.spec import Site
+from mgflow.spec.generators import Generator
+from mgflow.spec.storage import Storage
+
+# Units are templates over the site's `power`, `energy` and `money`.
+Variable = tuple[tuple[str, ...], Any, str]
+POWER, ENERGY, MONEY, PRICE, HOURS, ONE = "{power}", "{energy}", "{money}", "{money}/{energy}", "h", "1"
+MODES = {"charging": -1, "idle": 0, "discharging": 1}
+
+
+class _Columns(dict[str, Variable]):
+    """The variables of one kind of component."""
+
+    def __init__(self, prefix: str, dimension: str, components: Mapping[str, Any]) -> None:
+        self.prefix, self.dimension, self.components = prefix, dimension, list(components.values())
+
+    def copy_keys(self, units: str, keys: Iterable[str], absent: float = np.inf) -> None:
+        for key in keys:
+            self.derive(key, units, lambda component, key=key: getattr(component, key), absent)
+
+    def derive(
+        self, name: str, units: str, read: Callable[..., Any], absent: Any = np.inf, dtype: type = float
+    ) -> None:
+        values = [absent if (value := read(component)) is None else value for component in self.components]
+        self[f"{self.prefix}_{name}"] = ((self.dimension,), np.array(values, dtype=dtype), units)
+
+
+def constants(site: Site) -> dict[str, Variable]:
+    renewables = _Columns("renewable", "renewable", site.renewables)
+    renewables.derive("curtailable", ONE, lambda source: source.curtailable, dtype=bool)
+    renewables.copy_keys(ONE, ["forecast_std"])
+    loads = _Columns("load", "load", site.loads)
+    loads.copy_keys(ONE, ["priority", "forecast_std"])
+    loads.derive("reserve_share", ONE, lambda load: load.demand_response and load.demand_response.reserve_share, 0.0)
+    return {**_grid(site), **_generators(site), **renewables, **_storage(site), **loads, **_flexible_loads(site)}
+
+
+def _grid(site: Site) -> dict[str, Variable]:
+    grid, charge = site.grid, site.grid and site.grid.demand_charge
+    return {
+        "grid_connected": ((), grid is not None, ONE),
+        "grid_import_limit": ((), grid.import_limit if grid else 0.0, POWER),
+        "grid_export_limit": ((), grid.export_limit if grid else 0.0, POWER),
+        "grid_forecast_std": ((), grid.forecast_std if grid else 0.0, ONE),
+        "grid_demand_price": ((), charge.price if charge else 0.0, "{money}/{power}"),
+        "grid_export_follows_price": ((), grid is None or grid.export_price is None, ONE),
+    }
+
+
+def _generators(site: Site) -> dict[str, Variable]:
+    columns = _Columns("generator", "generator", site.generators)
+    columns.copy_keys(POWER, ["p_min", "p_max"])
+    columns.copy_keys("{money}/h", ["no_load_cost"])
+    columns.copy_keys(MONEY, ["start_cost", "stop_cost"])
+    columns.copy_keys(HOURS, ["min_up", "min_down", "emergency_start"])
+    columns.copy_keys("{power}/h", ["ramp_up", "ramp_down"])
+    columns.copy_keys(ENERGY, ["energy_limit"])
+    columns.copy_keys(ONE, ["start_failure_probability"])
+    columns.derive("initial_running", ONE, lambda unit: unit.initial and unit.initial.is_running, np.nan)
+    columns.derive("initial_since", HOURS, _since)
+    columns.derive("initial_power", POWER, _initial_power, np.nan)
+    blocks = [_blocks(unit) for unit in site.generators.values()]
+    width = max(map(len, blocks), default=1)
+    table = np.array([row + row[-1:] * (width - len(row)) for row in blocks]).reshape(len(blocks), width, 2)
+    columns["generator_block_up_to"] = (("generator", "block"), table[..., 0], POWER)
+    columns["generator_block_cost"] = (("generator", "block"), table[..., 1], PRICE)
+    return columns
+
+
+def _since(component: Any) -> float | None:
+    return component.initial and component.initial.since
+
+
+def _initial_power(unit: Generator) -> float | None:
+    if unit.initial is None:
+        return None
+    return unit.initial.power if unit.initial.is_running else 0.0
+
+
+def _blocks(unit: Generator) -> list[tuple[float, float]]:
+    """Each block's end and cost. The last ends at p_max."""
+    if not isinstance(unit.marginal_cost, list):
+        return [(unit.p_max, unit.marginal_cost)]
+    below = [(block.up_to, block.cost) for block in unit.marginal_cost if block.up_to < unit.p_max]
+    return [*below, (unit.p_max, unit.marginal_cost[len(below)].cost)]
+
+
+def _storage(site: Site) -> dict[str, Variable]:
+    columns = _Columns("storage", "storage", site.storage)
+    columns.copy_keys(ENERGY, ["capacity"])
+    columns.copy_keys(POWER, ["charge_min", "charge_max", "discharge_min", "discharge_max"])
+    columns.copy_keys(ONE, ["charge_efficiency", "discharge_efficiency"])
+    columns.copy_keys(HOURS, ["min_charge_time", "min_discharge_time"])
+    columns.copy_keys(PRICE, ["wear_cost"])
+    columns.derive("min_energy", ENERGY, lambda store: np.fmin(store.min_energy, _start(store)))
+    columns.derive("initial_energy", ENERGY, _start)
+    columns.derive("final_energy", ENERGY, lambda s: _start(s) if s.final_energy is None else s.final_energy)
+    columns.derive("initial_mode", ONE, lambda store: store.initial and MODES[store.initial.mode], 0, int)
+    columns.derive("initial_since", HOURS, _since)
+    return columns
+
+
+def _start(store: Storage) -> float:
+    return np.nan if isinstance(store.initial_energy, str) else store.initial_energy
+
+
+def _flexible_loads(site: Site) -> dict[str, Variable]:
+    columns = _Columns("flexible", "flexible_load", site.flexible_loads)
+    columns.copy_keys(POWER, ["p_min", "p_max"])
+    columns.copy_keys(HOURS, ["min_up"])
+    columns.copy_keys("{money}/h", ["shift_penalty"])
+    columns.copy_keys(ONE, ["priority"], absent=np.nan)
+    columns.derive("initial_running", ONE, lambda load: load.initial and load.initial.running, False, bool)
+    columns.derive("initial_since", HOURS, _since)
+    return columns

@@ -1,0 +1,82 @@
+"""Reading every series of a site and checking its range. Only a data file makes this import numpy."""
+
+from typing import Any
+
+from mgflow.errors import InputError
+from mgflow.series.resolve import SeriesReader
+from mgflow.spec import Study
+from mgflow.spec.base import Key, dotted
+from mgflow.spec.quantities import Measure, walk_series
+from mgflow.spec.series import FileSeries
+from mgflow.spec.source import MOST_FAULTS
+
+# Meters show a solar roof's own use at night as a small negative output.
+STANDBY_SHARE = 0.05
+
+
+class SiteReader:
+    """Reads series with errors that name the study's file and line. It gathers notes and warnings."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.axis = study, study.site.time.axis
+        self._reader = SeriesReader(self.axis, study.site.power_unit, study.site.currency)
+        self.notes, self.warnings = self._reader.notes, self._reader.warnings
+
+    def read_all(self) -> dict[Key, Any]:
+        """Each series that the site has, as one value or a list with one a period."""
+        found, failures = {}, []
+        for key, series, measure in walk_series(self.study.site):
+            try:
+                if series is not None:
+                    found[key] = self.read(key, series, measure)
+            except InputError as error:
+                failures.append(str(error))
+        if failures:
+            raise InputError("\n".join(list(dict.fromkeys(failures))[:MOST_FAULTS]))
+        self._check_must_run(found)
+        return found
+
+    def read(self, key: Key, series: Any, measure: Measure) -> Any:
+        if isinstance(series, float | bool):
+            return series
+        name = dotted(key)
+        try:
+            values = self._reader.values(series, name, measure.quantity)
+        except InputError as error:
+            place = self.study.source.locate(("site", *key))[0]
+            raise InputError(f"{place}: {error}" if place else str(error)) from None
+        if key[-1] == "output" and isinstance(series, FileSeries) and min(values) < 0:
+            values = self._without_standby(name, values)
+        if min(values) < measure.low or max(values) > measure.high:
+            period = next(index for index, value in enumerate(values) if not measure.low <= value <= measure.high)
+            remedy = f" Check {series.file.name}, and its column and scale." if isinstance(series, FileSeries) else ""
+            text = f"is {values[period]:g} at {self.describe(period * self.axis.step)}, but {measure.rule()}.{remedy}"
+            raise self.study.error(("site", *key), text)
+        return values
+
+    def describe(self, hours: float) -> str:
+        return f"{self.axis.local_time(hours):%Y-%m-%d %H:%M}" if self.axis.start else f"hour {hours:g}"
+
+    def _without_standby(self, name: str, values: list[float]) -> list[float]:
+        if -min(values) > STANDBY_SHARE * max(values) > 0:
+            return values
+        count = sum(value < 0 for value in values)
+        self.warnings.append(
+            f"{name} is negative in {count} of {len(values)} periods, down to {min(values):g}. These count as 0. "
+            "If the file gives output as negative numbers, set `scale: -1`."
+        )
+        return [max(value, 0.0) for value in values]
+
+    def _check_must_run(self, found: dict[Key, Any]) -> None:
+        for name in self.study.site.generators:
+            must_run, available = (found["generators", name, key] for key in ("must_run", "available"))
+            if must_run is False or available is True:
+                continue
+            lists = [flag if isinstance(flag, list) else [flag] * self.axis.periods for flag in (must_run, available)]
+            for period, (must, can) in enumerate(zip(*lists, strict=True)):
+                if must and not can:
+                    raise self.study.error(
+                        ("site", "generators", name, "must_run"),
+                        f"is true at {self.describe(period * self.axis.step)}, where available is false. "
+                        "Change one of them.",
+                    )

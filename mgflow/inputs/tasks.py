@@ -1,0 +1,154 @@
+"""The occurrences of each flexible load: which periods it may use, and how much energy it needs in them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from itertools import pairwise
+
+from mgflow.series.axis import HOUR, TimeAxis, _occurrences
+from mgflow.spec import Study
+from mgflow.spec.horizon import TOLERANCE
+from mgflow.spec.loads import FlexibleLoad
+from mgflow.spec.series import clock_hours
+from mgflow.spec.windows import clock_window, window_hours
+
+Span = tuple[float, float]  # hours after the horizon's start
+
+
+@dataclass
+class Task:
+    """One occurrence, in period indices with ends excluded. It may widen from its window to `earliest` and `latest`."""
+
+    load: int
+    energy: float
+    first: int
+    end: int
+    earliest: int
+    latest: int
+    later: int = 0
+
+
+def list_tasks(study: Study, warnings: list[str]) -> list[Task]:
+    tasks = []
+    for index, (name, load) in enumerate(study.site.flexible_loads.items()):
+        notes: list[str] = []
+        tasks += _load_tasks(study, index, name, load, notes)
+        warnings += [f"flexible_loads.{name}: {note}" for note in notes]
+    return tasks
+
+
+def _load_tasks(study: Study, index: int, name: str, load: FlexibleLoad, notes: list[str]) -> list[Task]:
+    axis = study.site.time.axis
+    every = _daily_spans(load, axis) if load.repeat else [_single_span(study, name, load, notes)]
+    spans = [span for span in every if _overlap(span, axis) > TOLERANCE]
+    served = load.initial.served if load.initial else None
+    if served and not (spans and spans[0][0] <= TOLERANCE) and load.shift_penalty is None:
+        text = "is given, but no window is open at the horizon's start. Remove it."
+        raise study.error(("site", "flexible_loads", name, "initial", "served"), text)
+    if not spans:
+        notes.append("its window never falls in the horizon, so it takes no energy.")
+    tasks = []
+    for span in spans:
+        first, end = _periods(span, axis)
+        task = Task(index, load.energy, first, end, first, end)
+        if served is not None and not tasks and (served or span[0] <= TOLERANCE):
+            task.energy, span = load.energy - served, (max(span[0], 0.0), span[1])
+        if load.repeat and _overlap(span, axis) < span[1] - span[0] - TOLERANCE:
+            _cut(task, span, load, study, notes)
+        tasks.append(task)
+    if load.shift_penalty is not None and tasks:
+        _widen(tasks, axis.periods)
+    return tasks
+
+
+def _overlap(span: Span, axis: TimeAxis) -> float:
+    return min(span[1], axis.hours) - max(span[0], 0.0)
+
+
+def _periods(span: Span, axis: TimeAxis) -> tuple[int, int]:
+    """The periods that lie wholly inside both a span and the horizon."""
+    first = min(max(math.ceil(span[0] / axis.step - 1e-6), 0), axis.periods)
+    return first, max(min(math.floor(span[1] / axis.step + 1e-6), axis.periods), first)
+
+
+def _single_span(study: Study, name: str, load: FlexibleLoad, notes: list[str]) -> Span:
+    axis = study.site.time.axis
+    if load.window is None:
+        return 0.0, axis.hours
+    span = window_hours(load.window, axis)
+    if clock_window(load.window):
+        spans = _daily_spans(load, axis)
+        whole = [span for span in spans if span[0] >= -TOLERANCE and span[1] <= axis.hours + TOLERANCE]
+        if load.initial and load.initial.served is not None:
+            whole = [span for span in spans if span[0] <= TOLERANCE < span[1]] or whole
+        if len(whole) > 1:
+            notes.append(f"its window occurs {len(whole)} times, and it runs in the first only. Add `repeat: daily`?")
+        span = whole[0] if whole else max(spans, key=lambda span: round(_overlap(span, axis), 6))
+    if _overlap(span, axis) <= TOLERANCE:
+        text = "never falls in the horizon. Move it, or remove the load."
+        raise study.error(("site", "flexible_loads", name, "window"), text)
+    if _overlap(span, axis) < span[1] - span[0] - TOLERANCE:
+        notes.append(
+            f"only {_overlap(span, axis):g} h of its window of {span[1] - span[0]:g} h lie in the horizon. "
+            "It takes all its energy there."
+        )
+    return span
+
+
+def _daily_spans(load: FlexibleLoad, axis: TimeAxis) -> list[Span]:
+    """The window on each day in and around the horizon: local days with a start, else every 24 hours."""
+    window = load.window
+    days = range(-2, math.ceil(axis.hours / 24) + 2)
+    if axis.start is None:
+        opens, closes = window_hours(window, axis) if window else (0.0, 24.0)
+        shift = 24 * math.floor(opens / 24) if opens < 24 else 0
+        return [(opens - shift + 24 * day, closes - shift + 24 * day) for day in days if day >= 0 or opens < 24]
+    midnight = datetime.combine(axis.local_time(0).date(), time())
+    clock = clock_window(window) if window else (0.0, 24.0)
+    earliest = -math.inf
+    if window and clock is None:
+        span = window_hours(window, axis)
+        if span[0] >= axis.hours:
+            return []
+        # A date, or an hour beyond the first day, says when the repetition begins.
+        if span[0] >= 24 or isinstance(window[0], str) and clock_hours(window[0]) is None:
+            earliest = span[0]
+        opens, closes = ((axis.local_time(hours).replace(tzinfo=None) - midnight) / HOUR for hours in span)
+        clock = opens % 24, opens % 24 + min(closes - opens, 24)
+    assert clock is not None
+    return [span for span in _on_local_days(clock, midnight, days, axis) if span[0] >= earliest - 1 - TOLERANCE]
+
+
+def _on_local_days(clock: Span, midnight: datetime, days: range, axis: TimeAxis) -> Iterator[Span]:
+    start = axis.local_time(0).astimezone(UTC)
+
+    def elapsed(day: int, hours: float) -> float:
+        wall = midnight + timedelta(days=day, seconds=round(hours * 3600))
+        return (_occurrences(wall, axis.zone)[0] - start) / HOUR
+
+    return ((elapsed(day, clock[0]), elapsed(day, clock[1])) for day in days)
+
+
+def _cut(task: Task, span: Span, load: FlexibleLoad, study: Study, notes: list[str]) -> None:
+    """An occurrence that the horizon cuts takes its share of the energy, or the nearest amount that it can."""
+    axis, unit = study.site.time.axis, f"{study.site.power_unit}h"
+    share = _overlap(span, axis) / (span[1] - span[0])
+    wanted, periods = task.energy * share, task.end - task.first
+    shortest = max(math.ceil(load.min_up / axis.step - TOLERANCE), 1)
+    carries_on = task.first == 0 and load.initial and load.initial.running
+    # A minimum time holds to the horizon's end at most, so a run that ends there may be of any length.
+    counts = range(1 if task.end == axis.periods or carries_on else shortest, periods + 1)
+    amounts = [min(max(wanted, load.p_min * axis.step * n), load.p_max * axis.step * n) for n in counts]
+    whole, task.energy = task.energy, min([*amounts, 0.0], key=lambda amount: abs(amount - wanted))
+    notes.append(
+        f"the horizon's {'start' if span[0] < 0 else 'end'} cuts one of its windows to {_overlap(span, axis):g} of "
+        f"{span[1] - span[0]:g} h, so it takes {task.energy:.6g} of {whole:g} {unit} there."
+    )
+
+
+def _widen(tasks: list[Task], periods: int) -> None:
+    """Each occurrence may reach halfway to its neighbours, so that a period's energy belongs to one of them."""
+    tasks[0].earliest, tasks[-1].latest = 0, periods
+    for before, after in pairwise(tasks):
+        before.latest = after.earliest = (before.end + after.first) // 2

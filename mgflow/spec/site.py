@@ -1,0 +1,125 @@
+"""The site: its horizon, grid connection and components."""
+
+import unicodedata
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from mgflow.spec.base import Fault, Key, Section
+from mgflow.spec.generators import Generator
+from mgflow.spec.grid import Grid
+from mgflow.spec.horizon import Time
+from mgflow.spec.loads import FlexibleLoad, Load
+from mgflow.spec.network import Network
+from mgflow.spec.quantities import Measure, walk_series
+from mgflow.spec.renewables import Renewable
+from mgflow.spec.storage import Storage
+from mgflow.spec.values import EMPTY_IS_ABSENT, any_case
+from mgflow.spec.windows import window_faults
+
+Component = Generator | Renewable | Storage | Load | FlexibleLoad
+COMPONENTS: dict[str, type[Section]] = {
+    "generators": Generator,
+    "renewables": Renewable,
+    "storage": Storage,
+    "loads": Load,
+    "flexible_loads": FlexibleLoad,
+}
+
+
+class Site(Section):
+    """A microgrid over a horizon. An absent limit is no limit, and an absent cost is 0."""
+
+    power_unit: Annotated[Literal["kW", "MW"], BeforeValidator(any_case("kW", "MW"))] = Field(
+        "kW", description="Unit of power. Energy is in this unit times hours."
+    )
+    currency: str = Field("", description="The currency of every price and cost, such as `EUR`.")
+    time: Time = Field(description="The horizon.")
+    grid: Annotated[Grid | None, EMPTY_IS_ABSENT] = Field(
+        None, description="The grid connection. Without it the site is off-grid."
+    )
+    generators: dict[str, Generator] = Field({}, description="Dispatchable generators, by name.")
+    renewables: dict[str, Renewable] = Field({}, description="Sources with a forecast output, by name.")
+    storage: dict[str, Storage] = Field({}, description="Stores of energy, by name.")
+    loads: dict[str, Load] = Field({}, description="Loads that follow a forecast, by name.")
+    flexible_loads: dict[str, FlexibleLoad] = Field({}, description="Loads that may move in time, by name.")
+    network: Annotated[Network | None, EMPTY_IS_ABSENT] = Field(
+        None, description="The lines inside the site. Without it everything is on one bus."
+    )
+
+    @field_validator(*COMPONENTS, mode="before")
+    @classmethod
+    def _empty_list(cls, value: Any) -> Any:
+        return {} if value == [] else value
+
+    def components(self) -> Iterator[tuple[Key, Component]]:
+        """Each component under its key, such as `("generators", "diesel")`."""
+        for section in COMPONENTS:
+            for name, component in getattr(self, section).items():
+                yield (section, name), component
+
+    def priorities(self) -> list[int]:
+        """The priorities that loads and flexible loads have, lowest first."""
+        found = [load.priority for load in self.loads.values()]
+        return sorted({*found, *(load.priority for load in self.flexible_loads.values() if load.priority is not None)})
+
+    def faults(self) -> Iterator[Fault]:
+        yield from self._name_faults()
+        for key, series, measure in walk_series(self):
+            yield from self.series_faults(key, series, measure)
+        for name, generator in self.generators.items():
+            yield from self._must_run_faults(name, generator)
+        for name, load in self.loads.items():
+            yield from self._elasticity_faults(name, load)
+        for name, flexible in self.flexible_loads.items():
+            yield from window_faults(("flexible_loads", name, "window"), flexible, self.time)
+        if self.network:
+            yield from self.network.conflicts(self)
+
+    def series_faults(self, key: Key, series: Any, measure: Measure) -> Iterator[Fault]:
+        """What is wrong with a series that is written in the study. Files are checked when they are read."""
+        if isinstance(series, float) and not measure.low <= series <= measure.high:
+            yield key, f"is {series:g}, but {measure.rule()}."
+        if not isinstance(series, list):
+            return
+        periods = self.time.axis.periods
+        if len(series) != periods:
+            count = f"{len(series)} value{'s' * (len(series) != 1)}"
+            yield key, f"has {count}, but the horizon has {periods} periods. Give one for each, or a single value."
+        elif min(series) < measure.low or max(series) > measure.high:
+            index = next(index for index, value in enumerate(series) if not measure.low <= value <= measure.high)
+            yield (*key, index), f"is {series[index]:g}, but {measure.rule()}."
+
+    def _name_faults(self) -> Iterator[Fault]:
+        """Names head the columns of schedule.csv, so each must stand for one thing."""
+        used: dict[str | int, str | int] = {}
+        for (section, name), _ in self.components():
+            if name == "grid":
+                yield (section, name), "takes the name of the grid connection. Rename it."
+            elif name in used:
+                yield (section, name), f"has a name that is used twice: it is also in {used[name]}. Rename one."
+            elif not str(name).strip() or any(unicodedata.category(char) in ("Cc", "Cs") for char in str(name)):
+                yield (section,), f"has the name {name!r}, which is blank or holds a control character. Rename it."
+            used.setdefault(name, section)
+
+    def _must_run_faults(self, name: str, generator: Generator) -> Iterator[Fault]:
+        if generator.must_run is False or generator.available is True:
+            return
+        flags = [generator.must_run, generator.available]
+        if all(isinstance(flag, bool | list) for flag in flags):
+            lists = [flag if isinstance(flag, list) else [flag] * self.time.axis.periods for flag in flags]
+            clashes = [period for period, (must, can) in enumerate(zip(*lists, strict=False)) if must and not can]
+            if clashes:
+                yield (
+                    ("generators", name, "must_run"),
+                    f"is true at hour {clashes[0] * self.time.step:g}, where available is false. Change one of them.",
+                )
+
+    def _elasticity_faults(self, name: str, load: Load) -> Iterator[Fault]:
+        matrix, periods = load.demand_response and load.demand_response.elasticity, self.time.axis.periods
+        if isinstance(matrix, list) and {len(matrix), *map(len, matrix)} != {periods}:
+            yield (
+                ("loads", name, "demand_response", "elasticity"),
+                f"must have {periods} rows of {periods} values, one for each period. Or give {{self, cross}}.",
+            )

@@ -1,0 +1,73 @@
+"""Batteries and other stores of energy."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+
+from mgflow.spec.base import Fault, Section
+from mgflow.spec.quantities import Flags, ProbabilitySeries, ReserveCost, reserve_cost_field
+from mgflow.spec.values import EMPTY_IS_ABSENT, Duration, Name, NonNegative, Number, PositiveShare
+
+
+def _start_form(value: Any) -> str:
+    return "<word>" if isinstance(value, str) and value[:1].isalpha() else "<number>"
+
+
+InitialEnergy = Annotated[
+    Annotated[NonNegative, Tag("<number>")] | Annotated[Literal["cyclic"], Tag("<word>")], Discriminator(_start_form)
+]
+
+
+class StorageState(Section):
+    """What a store was doing just before the horizon."""
+
+    mode: Literal["charging", "idle", "discharging"] = Field("idle", description="Its mode.")
+    since: Duration | None = Field(None, description="For how long it had been in it. Left out: long enough.")
+
+
+class Storage(Section):
+    """A store that charges, discharges or idles."""
+
+    capacity: NonNegative = Field(description="Most energy that it holds.")
+    charge_max: NonNegative = Field(description="Highest charging power.")
+    discharge_max: NonNegative = Field(description="Highest discharging power.")
+    initial_energy: InitialEnergy = Field(
+        description="Energy at the start, or `cyclic` to let the optimiser pick it and end with at least as much."
+    )
+    charge_min: NonNegative = Field(0.0, description="Lowest power while charging.")
+    discharge_min: NonNegative = Field(0.0, description="Lowest power while discharging.")
+    min_energy: NonNegative = Field(
+        0.0, description="Least energy that it must keep. A start beneath it lowers it, with a warning."
+    )
+    charge_efficiency: PositiveShare = Field(1.0, description="Share of the charged energy that is stored.")
+    discharge_efficiency: PositiveShare = Field(1.0, description="Share of the drawn energy that reaches the site.")
+    min_charge_time: Duration = Field(0.0, description="Shortest spell of charging.")
+    min_discharge_time: Duration = Field(0.0, description="Shortest spell of discharging.")
+    final_energy: NonNegative | None = Field(
+        None, description="Least energy at the horizon's end. Left out: what it began with."
+    )
+    wear_cost: NonNegative = Field(0.0, description="Cost per unit of energy in, and per unit of energy out.")
+    initial: Annotated[StorageState | None, EMPTY_IS_ABSENT] = Field(
+        None, description="What it was doing before the horizon. Left out, it idled."
+    )
+    available: Flags = Field(True, description="False where it must idle.")
+    reserve_cost: ReserveCost = reserve_cost_field()
+    failure_probability: ProbabilitySeries = Field(
+        0.0, description="Probability per hour that it fails for good (`survivability`)."
+    )
+    bus: Name | None = Field(None, description="The bus that it connects to. Required with a `network`.")
+    q_min: Number | None = Field(None, description="Lowest reactive power. Left out: -0.6 of its maximum power.")
+    q_max: Number | None = Field(None, description="Highest reactive power. Left out: 0.6 of its maximum power.")
+
+    def faults(self) -> Iterator[Fault]:
+        for key, limit in [
+            ("initial_energy", "capacity"),
+            ("final_energy", "capacity"),
+            ("min_energy", "capacity"),
+            ("charge_min", "charge_max"),
+            ("discharge_min", "discharge_max"),
+        ]:
+            value, most = getattr(self, key), getattr(self, limit)
+            if isinstance(value, float) and value > most:
+                yield key, f"is {value:g}, above {limit} ({most:g}). Lower it, or raise {limit}."
