@@ -1,12 +1,12 @@
 """What the commands share on the terminal: progress, warnings, the audit's findings and the list of files."""
 
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from mgflow.errors import MgflowError
+from mgflow.workflow.progress import progress_lines
 
 QUIET_SECONDS = 5.0  # between lines of progress in a log
 VIOLATIONS_SHOWN = 20
@@ -16,7 +16,7 @@ VIOLATIONS_SHOWN = 20
 def progress(first: str) -> Iterator[Callable[..., None]]:
     """Yield `report(text, done=None)`: a live line on a terminal, an occasional plain line in a log."""
     if not sys.stderr.isatty():
-        yield _progress_lines()
+        yield progress_lines(sys.stderr, QUIET_SECONDS)
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -31,19 +31,6 @@ def progress(first: str) -> Iterator[Callable[..., None]]:
             display.update(task, description=text, completed=done or 0)
 
         yield report
-
-
-def _progress_lines() -> Callable[..., None]:
-    began = last = time.monotonic()
-
-    def report(text: str, done: float | None = None) -> None:
-        nonlocal last
-        if (now := time.monotonic()) - last >= QUIET_SECONDS:
-            last = now
-            share = "" if done is None else f" ({done:.0%})"
-            print(f"[{now - began:.0f} s] {text}{share}", file=sys.stderr, flush=True)
-
-    return report
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -64,3 +51,17 @@ def require_passed(violations: Sequence[object], subject: str) -> None:
     if len(violations) > VIOLATIONS_SHOWN:
         lines.append(f"  and {len(violations) - VIOLATIONS_SHOWN} more")
     raise MgflowError("\n".join([f"The audit of {subject} failed. Do not rely on it.", *lines]))
+
+
+def figure(value: float) -> str:
+    """Two decimals, or three digits of a number that two decimals would hide."""
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value + 0.0:.3g}"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numbers: Collection[int]) -> None:
+    """Aligned columns that never wrap or cut a cell, whatever the terminal's width. `numbers` align right."""
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = ((text.rjust if at in numbers else text.ljust)(widths[at]) for at, text in enumerate(line))
+        print("  ".join(cells).rstrip())

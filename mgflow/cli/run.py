@@ -1,0 +1,95 @@
+"""`mgflow run`: whole studies, through Snakemake."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mgflow.cli import terminal
+from mgflow.cli.options import require_folder
+from mgflow.errors import Infeasible, InputError, MgflowError, OutOfTime
+
+CASES_SHOWN = 20
+
+
+def run(
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="STUDY... [-- SNAKEMAKE-ARGS]",
+            help="The study files. What follows `--` goes to Snakemake, such as `-- --dry-run`.",
+            show_default=False,
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Results go to DIR/STUDY/CASE/.", show_default=False)],
+    cores: Annotated[
+        str | None, typer.Option(metavar="N", help="How many cores to use. Default: all.", show_default=False)
+    ] = None,
+    slurm: Annotated[bool, typer.Option("--slurm", help="Send the cases to a SLURM cluster.")] = False,
+) -> None:
+    """Run every case of some studies. A case that is already there, and has not changed, is not run again."""
+    from mgflow.spec import expand_cases, load_study
+    from mgflow.workflow.launch import SLURM_PROFILE, launch
+    from mgflow.workflow.settings import by_folder
+
+    files, passed_on = _split(arguments)
+    studies = by_folder((file.stem, file) for file in files)
+    for file in studies.values():
+        expand_cases(load_study(file))
+    if cores not in (None, "all") and not (cores and cores.isdecimal() and int(cores) > 0):
+        raise InputError(f"--cores is {cores}. Give a whole number from 1 up, or all.")
+    require_folder(out)
+    on_cluster = slurm or any(word.startswith(("--profile", "--executor")) for word in passed_on)
+    options = ["--profile", str(SLURM_PROFILE)] * slurm + ["--cores", cores or "all"] * bool(cores or not on_cluster)
+    succeeded, dry = launch(studies, out, [*passed_on, *options] if cores else [*options, *passed_on])
+    if dry:
+        raise typer.Exit(0 if succeeded else 1)
+    _close(list(studies), out, succeeded)
+
+
+def _split(arguments: list[str]) -> tuple[list[Path], list[str]]:
+    """The study files, and Snakemake's arguments. The parser has dropped the `--` between them."""
+    passed_on = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+    files = [Path(name) for name in arguments[: len(arguments) - len(passed_on)]]
+    if not files:
+        raise InputError("No study is named. Name the study files before the --.")
+    return files, passed_on
+
+
+def _close(names: list[str], out: Path, succeeded: bool) -> None:
+    """Print how each study ended, and end with the status of the worst."""
+    from mgflow.workflow.outcome import read_outcome, require_no_problems
+    from mgflow.workflow.workspace import Workspace
+
+    cases, problems = [], []
+    for name in names:
+        space = Workspace(out, name)
+        if outcome := read_outcome(space.work):
+            _print_study(name, outcome["cases"])
+            terminal.list_files(space.folder, ["report.html", "summary.csv", "summary.nc"])
+            cases += outcome["cases"]
+            problems += [{**problem, "case": f"{name}/{problem['case']}"} for problem in outcome["problems"]]
+    require_no_problems(problems)
+    if not succeeded:
+        raise MgflowError("The workflow did not finish; Snakemake says why above. The same command resumes it.")
+    if cases and all(case["cost"] is None and case["reason"] for case in cases):
+        failure = Infeasible if all(case["status"] == "infeasible" for case in cases) else OutOfTime
+        raise failure(f"No case has a schedule. {cases[0]['reason']}")
+
+
+def _print_study(name: str, cases: list[dict[str, Any]]) -> None:
+    counts = Counter(case["status"] for case in cases)
+    print(f"\n{name}: {', '.join(f'{count} {status}' for status, count in counts.items())}")
+    if len(cases) <= CASES_SHOWN:
+        rows = [
+            [
+                case["case"],
+                case["status"],
+                "" if case["cost"] is None else f"{case['cost']:,.2f} {case['currency'] or ''}".strip(),
+                case["reason"] or "",
+            ]
+            for case in cases
+        ]
+        terminal.print_table(["Case", "Status", "Cost", ""], rows, numbers=[2])

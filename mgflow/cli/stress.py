@@ -1,0 +1,101 @@
+"""`mgflow stress`: put a stored plan through an unannounced outage at every start."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mgflow.cli import terminal
+from mgflow.cli.options import ResultFolder
+from mgflow.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+STARTS_SHOWN = 48
+
+
+def stress(
+    folder: ResultFolder,
+    duration: Annotated[str, typer.Option(metavar="D", help="Length of each outage: `4h`, `90min`, `2d`.")],
+    min_priority: Annotated[
+        float | None, typer.Option(metavar="P", help="Drop loads of lower priority, uncounted. Default: the study's.")
+    ] = None,
+    storage_mode: Annotated[
+        str | None, typer.Option(metavar="MODE", help="`free` or `locked`. Default: the study's.")
+    ] = None,
+    load_error: Annotated[
+        str, typer.Option(metavar="SHARE", help="Loads are this much higher: `0.1` or `10%`. Negative: lower.")
+    ] = "0",
+    renewables_error: Annotated[
+        str, typer.Option(metavar="SHARE", help="Renewables are this much lower. Negative: higher.")
+    ] = "0",
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="UNIT", help="This unit fails as the outage begins. Repeatable.")
+    ] = None,
+) -> None:
+    """Cut the grid without warning at every start, and report what the plan in DIR sheds and how long it lasts."""
+    options = _read_options(
+        duration=duration,
+        min_priority=min_priority,
+        storage_mode=storage_mode,
+        load_error=load_error,
+        renewables_error=renewables_error,
+        without=without or [],
+    )
+    with terminal.progress("Cutting the grid at every start"):
+        from mgflow import audit, pipeline, results
+        from mgflow.workflow import case_files
+
+        result = results.open_result(folder)
+        terminal.require_passed(audit.audit(result), f"the result in {folder}")
+        outcome = pipeline.stress(result, **options)
+        folder = case_files.case_folder(folder)
+        had_report = (folder / case_files.REPORT_FILE).exists()
+        written = case_files.write_stress(outcome, folder)
+        if had_report:
+            written += case_files.refresh_report(result, outcome, folder)
+    summary = results.summary(outcome)
+    _print_starts(result, summary)
+    told = case_files.verdict(result)
+    print(*(line for line in case_files.verdict(result, outcome) if line not in told), sep="\n")
+    terminal.list_files(folder, written)
+    terminal.require_passed(summary["audit"]["violations"], "this stress test")
+
+
+def _read_options(**given: Any) -> dict[str, Any]:
+    from pydantic import ValidationError
+
+    from mgflow.workflow.settings import StressTest, first_problem
+
+    try:
+        return StressTest.model_validate(given).model_dump()
+    except ValidationError as error:
+        key, problem = first_problem(error)
+        raise InputError(f"--{key.replace('_', '-')} {problem}.") from None
+
+
+def _print_starts(result: xr.Dataset, summary: dict[str, Any]) -> None:
+    from mgflow.clock import describe_period
+
+    unit, shed = f"{result.attrs['power_unit']}h", summary["shed_energy"]
+    columns = {f"Shed ({unit})": shed}
+    if len(summary["shed_by_priority"]) > 1:
+        columns |= {f"priority {name}": values for name, values in summary["shed_by_priority"].items()}
+    if any(summary["surplus_energy"]):
+        columns[f"Surplus ({unit})"] = summary["surplus_energy"]
+    columns["Hours survived"] = summary["hours_survived"]
+    marks = {"dark_start": "goes dark first", "cut_short": "cut short by the horizon's end"}
+    worst_first = sorted(range(len(shed)), key=lambda start: (-shed[start], summary["cut_short"][start]))
+    rows = [
+        [
+            describe_period(result, start),
+            *(terminal.figure(values[start]) for values in columns.values()),
+            "; ".join(text for key, text in marks.items() if summary[key][start]),
+        ]
+        for start in sorted(worst_first[:STARTS_SHOWN])
+    ]
+    terminal.print_table(["Outage from", *columns, ""], rows, numbers=range(1, len(columns) + 1))
+    if len(shed) > STARTS_SHOWN:
+        print(f"These are the {STARTS_SHOWN} of {len(shed)} starts that shed the most. stress.json has them all.")

@@ -1,0 +1,130 @@
+"""The steps of a case. Each reads what the one before it left in the cache, and is named as its rule is."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+import xarray as xr
+
+from mgflow.errors import Infeasible, InputError, MgflowError, OutOfTime
+from mgflow.spec import Case
+from mgflow.workflow import store
+from mgflow.workflow.keys import Sources
+from mgflow.workflow.plan import Plan, PlannedCase, read_cases
+
+Progress = Callable[..., None] | None
+FAILURES: dict[str, type[Infeasible | OutOfTime]] = {"Infeasible": Infeasible, "OutOfTime": OutOfTime}
+
+
+def prepare(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    from mgflow import inputs
+
+    def read() -> xr.Dataset:
+        current = _cases(batch.file, batch.samples, batch.batches[0]).get(case.name)
+        dataset = current and inputs.prepare(current.study)
+        if current is None or dataset is None or Sources().digest(current.study) != case.source:
+            raise InputError(f"{batch.file} or its data changed during the run. Run it again.")
+        return dataset
+
+    _cached(batch, case, "prepare", read)
+
+
+def scenarios(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    from mgflow import pipeline
+
+    _cached(batch, case, "scenarios", pipeline.make_scenarios, "prepare")
+
+
+def solve(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    from mgflow import pipeline
+
+    _cached(batch, case, "solve", lambda *given: pipeline.solve_case(*given, progress), "prepare", "scenarios")
+
+
+def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    """Add the cost of resilience and the method's own checks, and write the result files."""
+    from mgflow import pipeline
+    from mgflow.workflow import case_files
+
+    space, key = batch.space, case.keys["evaluate"]
+    if (space.cache / key).exists():
+        result = _load(batch, case, "evaluate")
+    else:
+        result = _cached(batch, case, "evaluate", lambda solved: pipeline.evaluate(solved, progress), "solve")
+    folder = space.folder / case.name
+    for later in ("stress", "figures"):
+        space.forget(case.name, later, case.keys[later])
+    for leftover in folder.glob(".*.partial*"):
+        leftover.unlink(missing_ok=True)
+    if not space.is_done(case.name, "model", case.keys["solve"]):
+        (folder / "model.lp").unlink(missing_ok=True)
+    if failure := result.attrs.get("failure"):
+        case_files.write_failure(FAILURES[failure](result.attrs["reason"]), folder)
+        space.record(case.name, "evaluate", key, exact=["summary.json"])
+    else:
+        space.record(case.name, "evaluate", key, exact=case_files.write_case(result, folder, pages=False))
+
+
+def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    from mgflow import pipeline
+    from mgflow.workflow import case_files
+
+    written = []
+    if batch.stress and (result := _result(batch, case)) is not None:
+        outcome = pipeline.stress(result, **batch.stress.model_dump())
+        written = case_files.write_stress(outcome, batch.space.folder / case.name)
+    batch.space.record(case.name, "stress", case.keys["stress"], exact=written)
+
+
+def figures(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    from mgflow.workflow import case_files
+
+    written = []
+    if (result := _result(batch, case)) is not None:
+        folder = batch.space.folder / case.name
+        library = case_files.shared_library(batch.space.folder) if batch.shared_library else None
+        written = case_files.write_pages(result, folder, case_files.stored_stress(folder), library)
+        written += [f"../{library.name}"] if library else []
+    batch.space.record(case.name, "figures", case.keys["figures"], present=written)
+
+
+@lru_cache(maxsize=1)
+def _cases(file: Path, samples: int | None, batch_name: str) -> dict[str, Case]:
+    return {case.name: case for case in read_cases(file, samples)}
+
+
+def _cached(batch: Plan, case: PlannedCase, step: str, work: Callable[..., xr.Dataset], *feeds: str) -> xr.Dataset:
+    """Apply `work` to the outputs of the steps `feeds`. That there is no schedule is an answer, so it is cached too."""
+    given = [_load(batch, case, feed) for feed in feeds]
+    try:
+        failed = [dataset for dataset in given if "failure" in dataset.attrs]
+        output = failed[0] if failed else work(*given)
+    except (Infeasible, OutOfTime) as error:
+        kind = next(name for name, kind in FAILURES.items() if isinstance(error, kind))
+        output = xr.Dataset(attrs={"failure": kind, "reason": str(error)})
+    store.save(output, batch.space.cache / case.keys[step])
+    return output
+
+
+def _load(batch: Plan, case: PlannedCase, step: str) -> xr.Dataset:
+    path = batch.space.cache / case.keys[step]
+    try:
+        return store.load(path)
+    except (OSError, EOFError, ValueError, TypeError, zlib.error):
+        path.unlink(missing_ok=True)
+        raise MgflowError(f"The cached output of step {step} was lost or damaged. Run again to remake it.") from None
+
+
+def _result(batch: Plan, case: PlannedCase) -> xr.Dataset | None:
+    """The case's result, or None if it has no schedule."""
+    from mgflow import results
+
+    folder = batch.space.folder / case.name
+    if not (folder / "result.nc").exists():
+        return None
+    if (batch.space.cache / case.keys["evaluate"]).exists():
+        return _load(batch, case, "evaluate")
+    return results.open_result(folder)
