@@ -1,1 +1,46 @@
-"""Audited microgrid schedules that survive losing the grid."""
+"""Audited microgrid schedules that survive losing the grid. The names in `__all__` are the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mgflow.errors import Infeasible, InputError, MgflowError, OutOfTime
+
+if TYPE_CHECKING:
+    from mgflow.audit import audit as audit_result
+    from mgflow.pipeline import solve, stress
+    from mgflow.results import open_result, summary, write_result
+    from mgflow.spec import load_study, parse_study
+
+# Imported on first use, so that `mgflow --help` waits for neither xarray nor linopy.
+_HOMES = {
+    "audit_result": ("mgflow.audit", "audit"),
+    "load_study": ("mgflow.spec", "load_study"),
+    "open_result": ("mgflow.results", "open_result"),
+    "parse_study": ("mgflow.spec", "parse_study"),
+    "solve": ("mgflow.pipeline", "solve"),
+    "stress": ("mgflow.pipeline", "stress"),
+    "summary": ("mgflow.results", "summary"),
+    "write_result": ("mgflow.results", "write_result"),
+}
+
+__all__ = [
+    "Infeasible",
+    "InputError",
+    "MgflowError",
+    "OutOfTime",
+    "audit_result",
+    "load_study",
+    "open_result",
+    "parse_study",
+    "solve",
+    "stress",
+    "summary",
+    "write_result",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mgflow' has no attribute {name!r}")
+    module, attribute = _HOMES[name]
+    return getattr(import_module(module), attribute)

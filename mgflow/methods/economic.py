@@ -1,0 +1,35 @@
+"""The cheapest plan."""
+
+from dataclasses import dataclass
+
+import xarray as xr
+
+from mgflow.methods.readout import plan_result
+from mgflow.model.algebra import Linear
+from mgflow.model.builder import Model
+from mgflow.model.plan import Plan, build_plan
+from mgflow.model.site import Site
+from mgflow.solver.algorithms import optimise, start_clock
+from mgflow.solver.search import Progress
+from mgflow.spec import Study
+
+
+@dataclass(frozen=True)
+class Formulation:
+    plan: Plan
+    objectives: list[Linear]
+
+    @property
+    def model(self) -> Model:
+        return self.plan.model
+
+
+def formulate(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study) -> Formulation:
+    plan = build_plan(Site(inputs))
+    return Formulation(plan, [plan.objective])
+
+
+def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
+    problem = formulate(inputs, scenarios, study)
+    solution = optimise(problem.model, problem.objectives, start_clock(study.solver), progress=progress)
+    return plan_result(problem.plan, solution)

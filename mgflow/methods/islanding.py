@@ -1,0 +1,106 @@
+"""The cheapest plan that rides through each of a set of outages (Khodaei 2014, both papers)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from mgflow.clock import time_column
+from mgflow.methods import economic
+from mgflow.methods.readout import plan_result, run_variables
+from mgflow.methods.shedding import Ranking, negligible_energy
+from mgflow.model.adequacy import require_adequacy
+from mgflow.model.algebra import Linear
+from mgflow.model.builder import Role
+from mgflow.model.dispatch import Dispatch
+from mgflow.model.generators import limit_redispatch
+from mgflow.model.nodes import NONE, Nodes
+from mgflow.model.plan import Plan, build_plan
+from mgflow.model.runs import add_runs
+from mgflow.model.scope import Conditions, Scope
+from mgflow.model.site import Site
+from mgflow.results import with_summary
+from mgflow.scenarios.outages import outage_runs
+from mgflow.solver.algorithms import optimise, start_clock
+from mgflow.solver.search import Progress
+from mgflow.spec import Study
+from mgflow.spec.methods.islanding import Islanding
+
+make_scenarios = outage_runs
+
+
+@dataclass(frozen=True)
+class Formulation(economic.Formulation):
+    runs: Dispatch
+    ranking: Ranking
+
+
+def formulate(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, allow_mismatch: bool = False) -> Formulation:
+    """`allow_mismatch` puts slack into the runs' balances, to find why no plan exists."""
+    method, site = study.method, Site(inputs)
+    assert method.name == "islanding"
+    plan, nodes = build_plan(site), outage_nodes(scenarios, method.foresight)
+    ranking, is_last_resort = Ranking.of(site, method.min_priority), method.shedding == "last_resort"
+    may_shed_load, may_shed_flexible = ranking.may_shed(nodes.islanded, counted_too=is_last_resort)
+    conditions = Conditions(
+        demand=site.loads.demand[nodes.period] * (1 + method.forecast_error.load),
+        renewable_output=site.renewables.output[nodes.period] * (1 - method.forecast_error.renewables),
+        follows_modes=method.storage_mode == "locked",
+        may_shed_load=may_shed_load,
+        may_shed_flexible=may_shed_flexible,
+        may_leave_surplus=allow_mismatch,
+        may_fall_short=allow_mismatch,
+        balance_role=Role.PLAIN if is_last_resort else Role.MISMATCH,
+    )
+    runs = add_runs(Scope(plan.model, site, nodes, conditions, "run_"), plan.commitment, plan.past)
+    if method.redispatch_limit is not None:
+        limit_redispatch(runs.scope, runs.generator, plan.dispatch.generator, method.redispatch_limit)
+    if not (allow_mismatch or is_last_resort):
+        require_adequacy(plan, runs)
+    shed = mean_shed_energy(plan, runs, ranking) if is_last_resort else []
+    return Formulation(plan, [*shed, plan.objective], runs, ranking)
+
+
+def outage_nodes(scenarios: xr.Dataset, foresight: bool) -> Nodes:
+    first, end, start, stop = (scenarios[f"run_{key}"].values for key in ("first", "end", "outage_start", "outage_end"))
+    return Nodes.tree(first, end, start, stop, family=np.arange(len(start)) if foresight else start)
+
+
+def mean_shed_energy(plan: Plan, runs: Dispatch, ranking: Ranking) -> list[Linear]:
+    """An objective for each priority. A first-stage allowance bounds each block's shedding, so that it decomposes."""
+    nodes, levels = runs.scope.nodes, len(ranking.counted)
+    blocks, runs_through = nodes.block.max() + 1, np.bincount(nodes.paths[nodes.paths != NONE])
+    by_block = sparse.csr_array((runs_through.astype(float), (nodes.block, np.arange(len(nodes)))))
+    shed = ranking.shed_energy(runs).combine(sparse.kron(by_block, sparse.eye_array(levels)), (blocks, levels))
+    allowance = plan.model.variable("shed_allowance", {"outage": blocks, "priority": levels})
+    plan.model.constrain("shed_allowance", shed <= allowance, role=Role.MISMATCH)
+    return [allowance[:, level].sum() / len(nodes.paths) for level in range(levels)]
+
+
+def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
+    method = study.method
+    assert method.name == "islanding"
+    problem, settings = formulate(inputs, scenarios, study), start_clock(study.solver, method.algorithm)
+    preference = problem.ranking.harm(problem.runs)
+    solution = optimise(problem.model, problem.objectives, settings, method.algorithm, preference, progress)
+    variables = run_variables(problem.runs, solution)
+    result = plan_result(problem.plan, solution, variables, modes_bind_runs=method.storage_mode == "locked")
+    result = result.merge(scenarios, combine_attrs="no_conflicts")
+    return with_summary(result, **outage_figures(result, method), iterations=len(solution.iterations))
+
+
+def outage_figures(result: xr.Dataset, method: Islanding) -> dict[str, Any]:
+    site, starts = Site(result), result["run_outage_start"].values
+    by_priority = Ranking.of(site, method.min_priority).shed_by_run(result, site.step)
+    shed = sum(by_priority.values(), np.zeros(len(starts)))
+    full_starts = starts[starts + site.whole_periods(max(method.duration)) <= site.periods]
+    return {
+        "shed_energy": float(shed.mean()),
+        "shed_by_priority": {priority: float(energy.mean()) for priority, energy in by_priority.items()},
+        "worst_shed_energy": float(shed.max()),
+        "outages": len(starts),
+        "outages_with_shedding": int((shed > negligible_energy(site)).sum()),
+        "last_full_start": time_column(result)[full_starts.max()] if len(full_starts) else None,
+    }

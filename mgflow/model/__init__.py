@@ -1,0 +1,1 @@
+"""The equations of a site, a file a component. Methods decide how they combine."""

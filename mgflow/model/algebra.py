@@ -1,0 +1,149 @@
+"""Arrays of linear expressions that broadcast like numpy's.
+
+linopy aligns labels at every operator, which costs some 70 ms a constraint however small it is. A sweep or a
+rolling year builds thousands of models, so terms are gathered here as sparse rows and handed to linopy whole.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Union
+
+import numpy as np
+from scipy import sparse
+
+Operand = Union["Linear", np.ndarray, float]
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`difference <= 0`, `>= 0` or `= 0`, element by element."""
+
+    difference: "Linear"
+    sign: str
+
+
+class Linear:
+    """Element i, counted row by row, is `terms[i] @ variables + constant.flat[i]`."""
+
+    __array_ufunc__ = None  # numpy then leaves `array * linear` to this class
+
+    def __init__(self, terms: sparse.csr_array, constant: np.ndarray) -> None:
+        self.terms = terms
+        self.constant = constant
+
+    @staticmethod
+    def of(value: Operand) -> "Linear":
+        if isinstance(value, Linear):
+            return value
+        constant = np.asarray(value, dtype=float)
+        return Linear(sparse.csr_array((constant.size, 0)), constant)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.constant.shape
+
+    def terms_over(self, width: int) -> sparse.csr_array:
+        """The terms with a column for each of `width` variables, some of which came after this expression."""
+        terms = self.terms
+        if terms.shape[1] == width:
+            return terms
+        return sparse.csr_array((terms.data, terms.indices, terms.indptr), shape=(terms.shape[0], width))
+
+    def value(self, variables: np.ndarray) -> np.ndarray:
+        return self.constant + (self.terms @ variables[: self.terms.shape[1]]).reshape(self.shape)
+
+    def _positions(self) -> np.ndarray:
+        return np.arange(self.constant.size).reshape(self.shape)
+
+    def _pick(self, positions: np.ndarray) -> "Linear":
+        flat = np.ravel(positions)
+        return Linear(self.terms[flat], self.constant.ravel()[flat].reshape(np.shape(positions)))
+
+    def __getitem__(self, index: Any) -> "Linear":
+        return self._pick(self._positions()[index])
+
+    def broadcast_to(self, shape: tuple[int, ...]) -> "Linear":
+        return self if shape == self.shape else self._pick(np.broadcast_to(self._positions(), shape))
+
+    def __add__(self, other: Operand) -> "Linear":
+        if not isinstance(other, Linear):
+            constant = np.asarray(self.constant + other)
+            return Linear(self.broadcast_to(constant.shape).terms, constant)
+        constant = np.asarray(self.constant + other.constant)
+        width = max(self.terms.shape[1], other.terms.shape[1])
+        left, right = (side.broadcast_to(constant.shape).terms_over(width) for side in (self, other))
+        return Linear(left + right, constant)
+
+    def __mul__(self, factor: np.ndarray | float) -> "Linear":
+        constant = np.asarray(self.constant * factor)
+        terms = self.broadcast_to(constant.shape).terms
+        factors = np.repeat(np.broadcast_to(factor, constant.shape).ravel(), np.diff(terms.indptr))
+        return Linear(sparse.csr_array((terms.data * factors, terms.indices, terms.indptr), terms.shape), constant)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Linear":
+        return self * -1.0
+
+    def __sub__(self, other: Operand) -> "Linear":
+        return self + other * -1.0
+
+    def __rsub__(self, other: Operand) -> "Linear":
+        return -self + other
+
+    def __truediv__(self, divisor: np.ndarray | float) -> "Linear":
+        return self * (1.0 / divisor)
+
+    def __le__(self, other: Operand) -> Relation:
+        return Relation(self - other, "<=")
+
+    def __ge__(self, other: Operand) -> Relation:
+        return Relation(self - other, ">=")
+
+    def __eq__(self, other: Operand) -> Relation:  # type: ignore[override]
+        return Relation(self - other, "=")
+
+    def combine(self, weights: sparse.sparray, shape: tuple[int, ...]) -> "Linear":
+        """Element i of the result is the sum over j of `weights[i, j]` times element j."""
+        matrix = sparse.csr_array(weights)
+        return Linear(matrix @ self.terms, (matrix @ self.constant.ravel()).reshape(shape))
+
+    def sum(self, axis: int | None = None) -> "Linear":
+        positions = self._positions()
+        groups = positions.reshape(positions.size) if axis is None else np.moveaxis(positions, axis, -1)
+        shape = groups.shape[:-1]
+        count = int(np.prod(shape))
+        bounds = np.arange(count + 1) * groups.shape[-1]
+        return self.combine(_adder(groups.ravel(), bounds, positions.size), shape)
+
+    def __matmul__(self, weights: np.ndarray) -> "Linear":
+        """(row, unit) @ (unit, group): for example the units' power summed by bus."""
+        rows = self.shape[0]
+        matrix = sparse.kron(sparse.eye_array(rows), sparse.csr_array(np.asarray(weights, dtype=float).T))
+        return self.combine(matrix, (rows, weights.shape[1]))
+
+    def range_sum(self, first: np.ndarray, end: np.ndarray, unit: np.ndarray) -> "Linear":
+        """The sum of `self[first:end, unit]`, for each element of the three index arrays broadcast together."""
+        first, end, unit = np.broadcast_arrays(np.maximum(first, 0), np.minimum(end, self.shape[0]), unit)
+        lengths = np.maximum(end - first, 0).ravel()
+        bounds = np.concatenate([[0], np.cumsum(lengths)])
+        rows = np.arange(bounds[-1]) + np.repeat(first.ravel() - bounds[:-1], lengths)
+        positions = rows * self.shape[1] + np.repeat(unit.ravel(), lengths)
+        return self.combine(_adder(positions, bounds, self.constant.size), first.shape)
+
+
+def _adder(positions: np.ndarray, bounds: np.ndarray, size: int) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(positions)), positions, bounds), shape=(len(bounds) - 1, size))
+
+
+def concatenate(parts: Sequence[Operand]) -> Linear:
+    """Join along the first axis."""
+    linears = [Linear.of(part) for part in parts]
+    width = max(part.terms.shape[1] for part in linears)
+    terms = sparse.vstack([part.terms_over(width) for part in linears], format="csr")
+    return Linear(terms, np.concatenate([part.constant for part in linears]))
+
+
+def total(parts: Sequence[Operand]) -> Linear:
+    return sum(parts, Linear.of(0.0))  # type: ignore[return-value]

@@ -1,0 +1,46 @@
+"""The connection to the grid, and its bill."""
+
+import numpy as np
+
+from mgflow.model.algebra import Linear
+from mgflow.model.scope import Scope
+
+
+def exchange_limits(scope: Scope) -> tuple[float, float]:
+    """Import and export limits, lowered to what the site could ever take or give, so that they are finite."""
+    site = scope.site
+    source = scope.conditions.renewable_output.sum(axis=1).max()
+    source += site.generators.p_max.sum() + site.storage.discharge_max.sum()
+    return min(float(site.grid.import_limit), scope.greatest_sink), min(float(site.grid.export_limit), source)
+
+
+def dispatch_grid(scope: Scope) -> Linear:
+    """Net import."""
+    import_limit, export_limit = exchange_limits(scope)
+    return scope.variable("grid_power", None, -export_limit, import_limit, where=~scope.nodes.islanded)
+
+
+def exchange_cost(scope: Scope, power: Linear, price: np.ndarray, export_price: np.ndarray) -> Linear:
+    """For each node: net import at `price`, corrected for what is exported at another price."""
+    import_limit, export_limit = exchange_limits(scope)
+    differs = (export_price != price) & (export_limit > 0) & ~scope.nodes.islanded
+    export = scope.variable("grid_export", None, upper=export_limit, where=differs)
+    scope.constrain("grid_export", export >= -power, where=differs)
+    # Only where selling pays more than buying would the model gain by doing both at once.
+    tempts = differs & (export_price > price)
+    exporting = scope.variable("grid_exporting", None, upper=1, where=tempts, integer=True)
+    scope.constrain("grid_export_alone", export <= export_limit * exporting, where=tempts)
+    scope.constrain("grid_import_alone", power + export <= import_limit * (1 - exporting), where=tempts)
+    return scope.site.step * (price * power + (price - export_price) * export)
+
+
+def demand_charge(scope: Scope, power: Linear) -> Linear:
+    """For each run that spans the horizon: the price of each month's rise over the peak so far."""
+    grid, nodes = scope.site.grid, scope.nodes
+    runs = len(nodes.paths)
+    if not grid.demand_price:
+        return Linear.of(np.zeros(runs))
+    sizes = {f"{scope.prefix}dispatch": runs, "month": len(grid.peak_so_far)}
+    rise = scope.model.variable(f"{scope.prefix}grid_peak_rise", sizes, block=nodes.block[nodes.paths[:, :1]])
+    scope.constrain("grid_peak", power[nodes.paths] <= (rise + grid.peak_so_far)[:, grid.month])
+    return grid.demand_price * rise.sum(axis=1)

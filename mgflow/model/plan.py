@@ -1,0 +1,67 @@
+"""The plan: the grid-connected schedule on the forecast, and its cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgflow.model.algebra import Linear, total
+from mgflow.model.builder import Model
+from mgflow.model.dispatch import Commitment, Dispatch, Past, add_dispatch
+from mgflow.model.flexible import commit_flexible, shift_cost
+from mgflow.model.generators import commit_generators, generation_cost, initial_power, limit_plan_fuel
+from mgflow.model.grid import demand_charge, exchange_cost
+from mgflow.model.nodes import Nodes
+from mgflow.model.scope import Conditions, Scope
+from mgflow.model.site import Site
+from mgflow.model.storage import commit_storage, reach_final_energy, wear_cost
+from mgflow.model.switching import history
+
+
+@dataclass(frozen=True)
+class Plan:
+    model: Model
+    site: Site
+    commitment: Commitment
+    dispatch: Dispatch
+    past: Past
+    costs: dict[str, Linear]  # a method may add its own
+
+    @property
+    def cost(self) -> Linear:
+        return total(list(self.costs.values()))
+
+    @property
+    def objective(self) -> Linear:
+        """The cost, plus the flexible energy that a rolling window leaves for later, at the window's mean price."""
+        site, tasks = self.site, self.site.tasks
+        served = site.step * self.dispatch.flexible.range_sum(tasks.earliest, tasks.latest, tasks.load)
+        return self.cost + float(np.mean(site.grid.price)) * ((tasks.energy - served) * (tasks.later > 0)).sum()
+
+
+def build_plan(site: Site, allow_mismatch: bool = False) -> Plan:
+    """A new model that holds the plan. `allow_mismatch` puts slack into its balance, to find why it is infeasible."""
+    model = Model(site.power_scale)
+    commitment = Commitment(commit_generators(model, site), commit_storage(model, site), commit_flexible(model, site))
+    conditions = Conditions(
+        site.loads.demand, site.renewables.output, may_leave_surplus=allow_mismatch, may_fall_short=allow_mismatch
+    )
+    scope = Scope(model, site, Nodes.chain(site.periods), conditions)
+    dispatch = add_dispatch(scope, commitment)
+    reach_final_energy(scope, commitment.storage, dispatch.storage.energy[-1])
+    past = Past(
+        generator_power=history(dispatch.generator, initial_power(site)),
+        fuel_used=limit_plan_fuel(scope, dispatch.generator),
+        storage_energy=history(dispatch.storage.energy, commitment.storage.start_energy),
+        flexible_power=dispatch.flexible,
+    )
+    units, states = site.generators, commitment.generators
+    costs = {
+        "grid_exchange": exchange_cost(scope, dispatch.grid, site.grid.price, site.grid.export_price).sum(),
+        "demand_charge": demand_charge(scope, dispatch.grid).sum(),
+        "generation": generation_cost(scope, dispatch.generator, states.on).sum(),
+        "no_load": (site.step * units.no_load_cost * states.on).sum(),
+        "start_stop": (units.start_cost * states.start + units.stop_cost * states.stop).sum(),
+        "storage_wear": wear_cost(site, dispatch.storage).sum(),
+        "shift_penalty": shift_cost(site, commitment.flexible),
+    }
+    return Plan(model, site, commitment, dispatch, past, costs)

@@ -1,0 +1,48 @@
+"""Runs: dispatches that keep the plan's commitments under other conditions."""
+
+import numpy as np
+import xarray as xr
+
+from mgflow.model.algebra import Linear
+from mgflow.model.bridging import bridge_delays
+from mgflow.model.dispatch import Commitment, Dispatch, Past, add_dispatch
+from mgflow.model.flexible import FlexibleStates
+from mgflow.model.generators import GeneratorStates, initial_power, limit_run_fuel
+from mgflow.model.scope import Scope
+from mgflow.model.site import Site
+from mgflow.model.storage import StorageStates
+
+
+def add_runs(scope: Scope, commitment: Commitment, past: Past) -> Dispatch:
+    dispatch = add_dispatch(scope, commitment, past)
+    limit_run_fuel(scope, dispatch.generator + dispatch.emergency, past.fuel_used)
+    bridge_delays(dispatch, commitment)
+    return dispatch
+
+
+def stored_plan(result: xr.Dataset) -> tuple[Commitment, Past]:
+    """A solved plan as constants, for runs that test it."""
+    site = Site(result)
+    generators, storage = site.generators, site.storage
+
+    def with_initial(initial: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return np.vstack([initial[None], values]).astype(float)
+
+    initially_on = np.where(np.isnan(generators.initial_running), generators.on[0], generators.initial_running)
+    change = np.diff(with_initial(initially_on, generators.on), axis=0)
+    commitment = Commitment(
+        GeneratorStates(Linear.of(generators.on), Linear.of(change > 0), Linear.of(change < 0)),
+        StorageStates(Linear.of(storage.mode < 0), Linear.of(storage.mode > 0), Linear.of(storage.start_energy)),
+        FlexibleStates(
+            on=Linear.of(site.flexible.on),
+            widened=Linear.of(np.zeros(site.flexible.on.shape)),
+            later_running=Linear.of(site.tasks.later),
+        ),
+    )
+    past = Past(
+        generator_power=Linear.of(with_initial(initial_power(site), generators.power)),
+        fuel_used=Linear.of(with_initial(np.zeros(generators.count), site.step * generators.power.cumsum(axis=0))),
+        storage_energy=Linear.of(with_initial(storage.start_energy, storage.energy)),
+        flexible_power=Linear.of(site.flexible.power),
+    )
+    return commitment, past

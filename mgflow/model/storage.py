@@ -1,0 +1,91 @@
+"""Storage: modes, power and stored energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgflow.model.algebra import Linear
+from mgflow.model.builder import Model
+from mgflow.model.scope import Scope
+from mgflow.model.site import Site
+from mgflow.model.switching import keep_minimum_time
+
+
+@dataclass(frozen=True)
+class StorageStates:
+    charging: Linear  # (time, storage), 0 or 1
+    discharging: Linear
+    start_energy: Linear  # (storage,)
+
+
+@dataclass(frozen=True)
+class StorageFlows:
+    charge: Linear
+    discharge: Linear
+    energy: Linear  # at the period's end
+    energy_before: Linear
+    discharge_limit: Linear
+    released: Linear  # how far locked storage falls below its minimum power
+
+
+def never_needs_to_idle(site: Site) -> np.ndarray:
+    """Storage without minimum powers or times can idle in either mode, so one binary a period describes it."""
+    units = site.storage
+    has_minimum = (units.charge_min > 0) | (units.discharge_min > 0)
+    return ~has_minimum & (np.maximum(units.min_charge_time, units.min_discharge_time) == 0)
+
+
+def commit_storage(model: Model, site: Site) -> StorageStates:
+    units, sizes, two_modes = site.storage, site.sizes(site.storage), never_needs_to_idle(site)
+    charging = model.variable("storage_charging", sizes, upper=units.available, integer=True)
+    discharging = model.variable("storage_discharging", sizes, upper=units.available & ~two_modes, integer=True)
+    model.constrain("storage_one_mode", charging + discharging <= 1, where=~two_modes)
+    discharging = discharging + (units.available - charging) * two_modes
+    was_charging, was_discharging = units.initial_mode < 0, units.initial_mode > 0
+    keep_minimum_time(model, site, "storage_min_charge_time", units, charging, units.min_charge_time, was_charging)
+    keep_minimum_time(
+        model, site, "storage_min_discharge_time", units, discharging, units.min_discharge_time, was_discharging
+    )
+    is_cyclic = np.isnan(units.initial_energy)
+    lowest, highest = (np.where(is_cyclic, limit, units.initial_energy) for limit in (units.min_energy, units.capacity))
+    start_energy = model.variable("storage_start_energy", {"storage": units.count}, lowest, highest)
+    return StorageStates(charging, discharging, start_energy)
+
+
+def dispatch_storage(scope: Scope, states: StorageStates, past: Linear | None) -> StorageFlows:
+    """`past` is the history of the plan's stored energy; the plan itself has none."""
+    site, nodes, units = scope.site, scope.nodes, scope.site.storage
+    available = units.available[nodes.period]
+    charge = scope.variable("storage_charge", units, upper=units.charge_max * available)
+    discharge = scope.variable("storage_discharge", units, upper=units.discharge_max * available)
+    energy = scope.variable("storage_energy", units, units.min_energy, units.capacity)
+    before = nodes.previous(energy, states.start_energy[None] if past is None else past)
+    inflow = charge * units.charge_efficiency - discharge / units.discharge_efficiency
+    scope.constrain("storage_energy_balance", energy == before + site.step * inflow)
+
+    locked = np.broadcast_to(scope.conditions.follows_modes, charge.shape)
+    charging, discharging = states.charging[nodes.period], states.discharging[nodes.period]
+    has_minimum = locked & (np.maximum(units.charge_min, units.discharge_min) > 0)
+    released = scope.variable("storage_released", units, where=has_minimum & scope.conditions.may_release_storage)
+    if locked.any():
+        scope.constrain("storage_max_charge", charge <= units.charge_max * charging, locked)
+        scope.constrain("storage_max_discharge", discharge <= units.discharge_max * discharging, locked)
+        scope.constrain("storage_min_charge", charge + released >= units.charge_min * charging, has_minimum)
+        scope.constrain("storage_min_discharge", discharge + released >= units.discharge_min * discharging, has_minimum)
+    # charge / charge_max + discharge / discharge_max <= 1, multiplied out because either may be 0
+    shared = charge * units.discharge_max + discharge * units.charge_max
+    scope.constrain("storage_shared_power", shared <= units.charge_max * units.discharge_max, ~locked)
+    limit = units.discharge_max * (discharging * locked + (available & ~locked))
+    return StorageFlows(charge, discharge, energy, before, limit, released)
+
+
+def reach_final_energy(scope: Scope, states: StorageStates, last_energy: Linear) -> None:
+    """`last_energy` is the energy at the horizon's end, of the plan or of each dispatch that must reach it."""
+    units = scope.site.storage
+    scope.constrain("storage_final_energy", last_energy >= np.nan_to_num(units.final_energy), units.final_energy > 0)
+    scope.constrain("storage_cyclic_energy", last_energy >= states.start_energy, np.isnan(units.initial_energy))
+
+
+def wear_cost(site: Site, flows: StorageFlows) -> Linear:
+    """For each node."""
+    return (site.step * site.storage.wear_cost * (flows.charge + flows.discharge)).sum(axis=1)

@@ -1,0 +1,125 @@
+"""The steps from a study to an audited result. `mgflow solve` runs them in a row, and the workflow caches each."""
+
+import json
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from mgflow.audit import Violation, audit, audit_stress
+from mgflow.errors import Infeasible, InputError, OutOfTime
+from mgflow.files import atomic
+from mgflow.inputs import prepare
+from mgflow.methods import economic, find_method
+from mgflow.methods.diagnosis import explain, screen
+from mgflow.methods.stress import stress_plan
+from mgflow.results import stamp, summary, with_summary, with_warning
+from mgflow.solver.search import NoSolution, Progress
+from mgflow.spec import Study, stored_study
+
+# The methods whose plan is the economic one with more asked of it.
+COMPARABLE_WITH_ECONOMIC = ("islanding", "chance", "stochastic")
+
+
+def make_scenarios(inputs: xr.Dataset) -> xr.Dataset:
+    study = stored_study(inputs)
+    method = find_method(study.method.name)
+    return method.make_scenarios(inputs, study) if hasattr(method, "make_scenarios") else xr.Dataset()
+
+
+def solve_case(inputs: xr.Dataset, scenarios: xr.Dataset, progress: Progress | None = None) -> xr.Dataset:
+    """The result, with the audit's verdict in its summary. Raises Infeasible or OutOfTime."""
+    started, study = time.perf_counter(), stored_study(inputs)
+    if progress:
+        progress("Solving")
+    result = schedule(inputs, scenarios, study, progress)
+    result = with_summary(
+        stamp(result),
+        method=study.method.name,
+        power_unit=inputs.attrs["power_unit"],
+        currency=inputs.attrs["currency"],
+        warnings=json.loads(inputs.attrs["warnings"]) + summary(result).get("warnings", []),
+    )
+    if progress:
+        progress("Auditing")
+    return with_verdict(result, audit(result), started)
+
+
+def with_verdict(dataset: xr.Dataset, violations: list[Violation], started: float) -> xr.Dataset:
+    verdict = {"passed": not violations, "violations": [str(violation) for violation in violations]}
+    return with_summary(dataset, audit=verdict, seconds=round(time.perf_counter() - started, 3))
+
+
+def schedule(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
+    """The method's result before the audit, or the reason why there is none."""
+    if study.method.name != "survivability":
+        screen(inputs, scenarios)
+    try:
+        return find_method(study.method.name).solve(inputs, scenarios, study, progress)
+    except NoSolution:
+        if progress:
+            progress("No schedule exists. Looking for the reason")
+        raise Infeasible(explain(inputs, scenarios)) from None
+
+
+def evaluate(result: xr.Dataset, progress: Progress | None = None) -> xr.Dataset:
+    """Add what resilience costs, and the method's own checks."""
+    study = stored_study(result)
+    method = find_method(study.method.name)
+    if study.method.name in COMPARABLE_WITH_ECONOMIC:
+        if progress:
+            progress("Solving without resilience, for comparison")
+        result = with_cost_of_resilience(result, study)
+    return method.evaluate(result, study, progress) if hasattr(method, "evaluate") else result
+
+
+def with_cost_of_resilience(result: xr.Dataset, study: Study) -> xr.Dataset:
+    inputs = result.drop_dims(["run", "offset", "iteration"], errors="ignore").assign_attrs(summary="{}")
+    try:
+        baseline = summary(economic.solve(inputs, xr.Dataset(), study))
+    except OutOfTime:
+        baseline = {"status": "time_limit"}
+    if baseline["status"] != "optimal":
+        return with_warning(result, "The economic plan was not solved in time, so the cost of resilience is unknown.")
+    # Both are within the gap of their optimum, and this plan is an economic one too.
+    cost = summary(result)["cost"]
+    economic_cost = min(baseline["cost"], cost)
+    return with_summary(result, economic_cost=economic_cost, cost_of_resilience=cost - economic_cost)
+
+
+def solve(study: Study, progress: Progress | None = None) -> xr.Dataset:
+    inputs = prepare(study)
+    return evaluate(solve_case(inputs, make_scenarios(inputs), progress), progress)
+
+
+def stress(
+    result: xr.Dataset,
+    duration: float,
+    min_priority: int | None = None,
+    storage_mode: str | None = None,
+    load_error: float = 0.0,
+    renewables_error: float = 0.0,
+    without: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Put a plan through an unannounced outage of `duration` hours at every start, and audit the runs.
+
+    In the outage, loads are `load_error` higher and renewables `renewables_error` lower; both may be negative.
+    """
+    started, errors = time.perf_counter(), {"load": load_error, "renewables": renewables_error}
+    names = [without] if isinstance(without, str) else without
+    test = stamp(stress_plan(result, duration, min_priority, storage_mode, errors, names, progress))
+    return with_verdict(test, audit_stress(result, test), started)
+
+
+def write_model(inputs: xr.Dataset, scenarios: xr.Dataset, path: Path) -> None:
+    """The integrated model as an LP file, with the first of its objectives."""
+    study = stored_study(inputs)
+    method = find_method(study.method.name)
+    if not hasattr(method, "formulate"):
+        raise InputError(f"method.name: {study.method.name} has no single model, and so no LP file.")
+    problem = method.formulate(inputs, scenarios, study)
+    problem.model.minimise(problem.objectives[0])
+    with atomic(path) as scratch:
+        problem.model.linopy.to_file(scratch, io_api="lp", explicit_coordinate_names=True, progress=False)

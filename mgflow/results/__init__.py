@@ -1,0 +1,20 @@
+"""A result is one dataset: inputs, plan, runs and summary. This package reads and writes its files."""
+
+from mgflow.results.dataset import FORMAT_VERSION, stamp, summary, unit_of, with_summary, with_warning
+from mgflow.results.folder import open_result, write_failure, write_result, write_stress
+from mgflow.results.netcdf import load_dataset, save_dataset
+
+__all__ = [
+    "FORMAT_VERSION",
+    "load_dataset",
+    "open_result",
+    "save_dataset",
+    "stamp",
+    "summary",
+    "unit_of",
+    "with_summary",
+    "with_warning",
+    "write_failure",
+    "write_result",
+    "write_stress",
+]

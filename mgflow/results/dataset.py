@@ -1,0 +1,40 @@
+"""What a result carries in its attributes. NetCDF takes only text and numbers there, so the rest is JSON."""
+
+import json
+import platform
+from functools import cache
+from importlib.metadata import version
+from typing import Any, Literal
+
+import xarray as xr
+
+FORMAT_VERSION = 1
+PACKAGES = ("mgflow", "linopy", "highspy", "xarray", "numpy", "scipy", "pandas")
+
+
+def summary(dataset: xr.Dataset) -> dict[str, Any]:
+    """The content of summary.json, or of stress.json for a stress test."""
+    return json.loads(dataset.attrs.get("summary", "{}"))
+
+
+def with_summary(dataset: xr.Dataset, **figures: Any) -> xr.Dataset:
+    return dataset.assign_attrs(summary=json.dumps(summary(dataset) | figures, allow_nan=False))
+
+
+def with_warning(result: xr.Dataset, warning: str) -> xr.Dataset:
+    return with_summary(result, warnings=[*summary(result).get("warnings", []), warning])
+
+
+def unit_of(dataset: xr.Dataset, quantity: Literal["power", "energy", "cost"]) -> dict[str, str]:
+    """The attributes of a variable that holds this quantity."""
+    power = dataset.attrs["power_unit"]
+    return {"units": {"power": power, "energy": f"{power}h", "cost": dataset.attrs["currency"]}[quantity]}
+
+
+@cache
+def _versions() -> str:
+    return json.dumps({"python": platform.python_version(), **{name: version(name) for name in PACKAGES}})
+
+
+def stamp(dataset: xr.Dataset) -> xr.Dataset:
+    return dataset.assign_attrs(format_version=FORMAT_VERSION, versions=_versions())

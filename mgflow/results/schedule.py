@@ -1,0 +1,35 @@
+"""The plan as the table that an operator follows."""
+
+import numpy as np
+import xarray as xr
+
+# (variable, column suffix). A variable that a result lacks gives no columns.
+COLUMNS = (
+    ("grid_power", "power"),
+    ("generator_power", "power"),
+    ("generator_on", "on"),
+    ("renewable_power", "power"),
+    ("storage_power", "power"),
+    ("storage_energy", "energy"),
+    ("load_demand", "power"),
+    ("flexible_power", "power"),
+    ("bus_voltage", "voltage"),
+)
+
+
+def schedule_columns(result: xr.Dataset) -> dict[str, np.ndarray]:
+    """Every column of schedule.csv but `time`."""
+    if "storage_discharge" in result:
+        result = result.assign(storage_power=result["storage_discharge"] - result["storage_charge"])
+    columns = {}
+    for name, suffix in COLUMNS:
+        if name not in result:
+            continue
+        variable = result[name]
+        values = variable.values.round(9) if variable.dtype.kind == "f" else variable.values.astype(int)
+        if variable.ndim == 1:
+            columns[f"{name.partition('_')[0]}.{suffix}"] = values
+        else:
+            units = result[variable.dims[1]].values
+            columns.update({f"{unit}.{suffix}": column for unit, column in zip(units, values.T, strict=True)})
+    return columns

@@ -1,0 +1,1 @@
+"""What may happen to a site: outages, forecast errors and failures, drawn before any model is built."""

@@ -1,0 +1,119 @@
+"""One program through one solver: HiGHS in memory, any other by way of linopy."""
+
+import enum
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import numpy as np
+
+from mgflow.errors import InputError, MgflowError
+from mgflow.solver.program import Program
+
+
+class Status(enum.StrEnum):
+    OPTIMAL = "optimal"
+    TIME_LIMIT = "time_limit"
+    INFEASIBLE = "infeasible"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    values: np.ndarray | None = None
+    objective: float = math.inf
+    bound: float = -math.inf
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str = "highs"
+    gap: float = 1e-4
+    deadline: float = math.inf  # on time.monotonic's clock
+    threads: int = 1
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+
+def run(program: Program, settings: Settings, start: np.ndarray | None = None) -> Outcome:
+    """`start` is a solution to begin from; only its integer variables need be right."""
+    if not len(program.cost):
+        holds = (program.rows.lower <= 1e-7).all() and (program.rows.upper >= -1e-7).all()
+        solved = Outcome(Status.OPTIMAL, np.zeros(0), program.offset, program.offset)
+        return solved if holds else Outcome(Status.INFEASIBLE)
+    if settings.name != "highs":
+        from mgflow.solver.other_solvers import run_through_linopy
+
+        return run_through_linopy(program, settings)
+    highs = load(program, settings)
+    if start is not None and program.integer.any():
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    return finish(highs, is_mip=bool(program.integer.any()))
+
+
+_threads_in_use = 0
+
+
+def load(program: Program, settings: Settings) -> highspy.Highs:
+    global _threads_in_use
+    if _threads_in_use != settings.threads:  # HiGHS keeps one pool for the process, and refuses another size
+        highspy.Highs.resetGlobalScheduler(True)
+        _threads_in_use = settings.threads
+    highs = highspy.Highs()
+    options = {"output_flag": False, "threads": settings.threads, "mip_rel_gap": settings.gap}
+    for key, value in {**options, "time_limit": settings.seconds_left, **settings.options}.items():
+        if highs.setOptionValue(key, value) == highspy.HighsStatus.kError:
+            raise InputError(f"solver.options.{key}: HiGHS has no such option, or it cannot be {value!r}. Correct it.")
+    rows = program.rows
+    status = highs.passModel(
+        len(program.cost),
+        len(rows),
+        rows.matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        rows.lower,
+        rows.upper,
+        rows.matrix.indptr,
+        rows.matrix.indices,
+        rows.matrix.data,
+        program.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise InputError("The study's numbers are too far apart for the solver. Check their units and sizes.")
+    return highs
+
+
+def finish(highs: highspy.Highs, is_mip: bool = False) -> Outcome:
+    """Run a loaded model. It starts from its last basis, if it has one."""
+    statuses = highspy.HighsModelStatus
+    infeasible = (statuses.kInfeasible, statuses.kUnboundedOrInfeasible)
+    stopped = (statuses.kTimeLimit, statuses.kIterationLimit, statuses.kSolutionLimit, statuses.kInterrupt)
+    highs.run()
+    if highs.getModelStatus() not in (statuses.kOptimal, *infeasible, *stopped):
+        # A stale basis or presolve can lose its way on a degenerate program where a plain start does not.
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in infeasible:
+        return Outcome(Status.INFEASIBLE)
+    if status != statuses.kOptimal and status not in stopped:
+        raise MgflowError(
+            f"HiGHS stopped with '{highs.modelStatusToString(status)}'. Check the study's units and sizes."
+        )
+    is_optimal, objective = status == statuses.kOptimal, info.objective_function_value
+    bound = info.mip_dual_bound if is_mip else objective if is_optimal else -math.inf
+    if not is_optimal and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Outcome(Status.TIME_LIMIT, bound=bound)
+    values = np.array(highs.getSolution().col_value)
+    return Outcome(Status.OPTIMAL if is_optimal else Status.TIME_LIMIT, values, objective, bound)

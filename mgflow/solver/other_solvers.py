@@ -1,0 +1,91 @@
+"""Any solver that linopy finds."""
+
+import math
+from typing import Any
+
+import linopy
+import numpy as np
+import pandas as pd
+from linopy.csr import Grid
+
+from mgflow.errors import MgflowError
+from mgflow.solver.backend import Outcome, Settings, Status
+from mgflow.solver.program import Program
+
+# Each solver's names for the relative gap, the time limit in seconds and the threads.
+OPTION_NAMES = {
+    "cbc": ("ratioGap", "sec", "threads"),
+    "copt": ("RelGap", "TimeLimit", "Threads"),
+    "cplex": ("mip.tolerances.mipgap", "timelimit", "threads"),
+    "glpk": ("mipgap", "tmlim", None),
+    "gurobi": ("MIPGap", "TimeLimit", "Threads"),
+    "highs": ("mip_rel_gap", "time_limit", "threads"),
+    "mosek": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME", "MSK_IPAR_NUM_THREADS"),
+    "scip": ("limits/gap", "limits/time", None),
+    "xpress": ("miprelstop", "timelimit", "threads"),
+}
+QUIET = {"gurobi": {"OutputFlag": 0}, "highs": {"output_flag": False}, "scip": {"display/verblevel": 0}}
+
+
+def installed_solvers() -> list[str]:
+    return list(linopy.available_solvers)
+
+
+def run_through_linopy(program: Program, settings: Settings) -> Outcome:
+    order = np.argsort(program.integer, kind="stable")
+    with linopy.options as options:
+        options.set_value(semantics="v1")
+        model = as_linopy(program, order)
+        _, condition = model.solve(settings.name, progress=False, **solver_options(settings))
+    if "infeasible" in condition:
+        return Outcome(Status.INFEASIBLE)
+    if condition not in ("optimal", "suboptimal", "time_limit", "terminated_by_limit", "iteration_limit"):
+        if not settings.seconds_left:
+            return Outcome(Status.TIME_LIMIT)
+        raise MgflowError(f"The solver {settings.name} stopped with '{condition}'. Try solver.name: highs.")
+    try:
+        values = model.matrices.sol[np.argsort(order)]
+    except (AttributeError, ValueError):
+        return Outcome(Status.TIME_LIMIT)
+    activity = program.rows.matrix @ values
+    if not ((activity >= program.rows.lower - 1e-4) & (activity <= program.rows.upper + 1e-4)).all():
+        return Outcome(Status.TIME_LIMIT)
+    objective = float(program.cost @ values + program.offset)
+    report = model.solver.report if model.solver else None
+    bound = report.dual_bound if report and program.integer.any() else None
+    if condition != "optimal":
+        return Outcome(Status.TIME_LIMIT, values, objective, -math.inf if bound is None else bound)
+    # Without a reported bound, all that is known is that the solver reached the gap that it was given.
+    proven = objective - settings.gap * abs(objective) * program.integer.any()
+    return Outcome(Status.OPTIMAL, values, objective, proven if bound is None else bound)
+
+
+def solver_options(settings: Settings) -> dict[str, Any]:
+    values = (settings.gap, math.ceil(min(max(settings.seconds_left, 1), 1e6)), settings.threads)
+    known = {key: value for key, value in zip(OPTION_NAMES.get(settings.name, ()), values, strict=False) if key}
+    return {**QUIET.get(settings.name, {}), **known, **settings.options}
+
+
+def as_linopy(program: Program, order: np.ndarray) -> linopy.Model:
+    """`order` lists the continuous columns, then the integer ones: linopy takes one kind to a variable."""
+    model = linopy.Model()
+    objective = []
+    for name, columns in (("continuous", order[~program.integer[order]]), ("integer", order[program.integer[order]])):
+        if len(columns):
+            index = pd.RangeIndex(len(columns), name=f"{name}_column")
+            lower, upper, cost = (pd.Series(v[columns], index) for v in (program.lower, program.upper, program.cost))
+            variable = model.add_variables(lower, upper, name=name, integer=name == "integer")
+            objective.append((variable * cost).sum())
+    # The offset rides on a fixed variable, so that the solver measures its gap against the whole cost.
+    model.add_objective(sum(objective, program.offset * model.add_variables(1, 1, name="one")))
+    rows = program.rows.over(order)
+    rows.matrix.resize((len(rows), len(order) + 1))
+    is_equal = rows.lower == rows.upper
+    kinds = {"=": (is_equal, rows.upper), "<=": (~is_equal, rows.upper), ">=": (~is_equal, rows.lower)}
+    for number, (sign, (of_kind, limit)) in enumerate(kinds.items()):
+        chosen = np.flatnonzero(of_kind & np.isfinite(limit))
+        if len(chosen):
+            grid = Grid({"row": pd.RangeIndex(len(rows))})
+            constraint = linopy.CSRConstraint(rows.matrix[chosen], chosen, limit[chosen], sign, grid, model)
+            model.add_constraints(constraint, name=f"rows_{number}", freeze=True)
+    return model

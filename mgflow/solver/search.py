@@ -1,0 +1,154 @@
+"""The search that every algorithm shares: solve the master, check it against the whole model, and repeat."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mgflow.errors import Infeasible, OutOfTime
+from mgflow.model.algebra import Linear
+from mgflow.solver.backend import Outcome, Settings, Status, run
+from mgflow.solver.master import Master
+
+Progress = Callable[..., None]
+
+# In scaled units, where a typical cost coefficient is 10.
+ABSOLUTE_GAP = 1e-5
+# A later objective is sensitive to an earlier one, so the earlier is proved more closely than the user's gap.
+LEADING_GAP = 1e-6
+# A schedule in hand when time runs out is still checked and polished, with LPs alone.
+GRACE_SECONDS = 5.0
+
+
+class NoSolution(Infeasible):
+    """The solver's proof, before anyone has found the reason."""
+
+    def __init__(self) -> None:
+        super().__init__("The solver proved that no schedule meets all of the study's rules.")
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    variables: np.ndarray
+    gap: float | None  # None where the solver has no bound yet
+    iterations: list[dict[str, float]] = field(default_factory=list)
+
+    def __getitem__(self, expression: Linear) -> np.ndarray:
+        return expression.value(self.variables) + 0.0  # turns -0.0 into 0.0
+
+
+class Search:
+    """Minimises one objective. The master is a relaxation, so its bound holds for the whole model."""
+
+    def __init__(self, master: Master, objective: Linear, settings: Settings, progress: Progress | None) -> None:
+        self.master, self.settings, self.progress = master, settings, progress
+        self.cost, self.offset, self.unit = master.matrices.costs_of(objective)
+        self.has_integers = bool(master.matrices.integer.any())
+        self.best: np.ndarray | None = None
+        self.value, self.bound = math.inf, -math.inf
+        self.iterations: list[dict[str, float]] = []
+
+    @property
+    def gap(self) -> float:
+        excess = self.value - self.bound
+        return 0.0 if excess <= ABSOLUTE_GAP else excess / max(abs(self.value), 1e-9)
+
+    def run(self, start: np.ndarray | None) -> Status:
+        if start is not None:
+            self._offer(start)
+            if self.has_integers:
+                self._settle(start)
+        if self.has_integers and not self.master.is_whole:
+            self._tighten_relaxation()
+        while self.best is None or self.gap > self.settings.gap:
+            start = None if self.best is None else self.best[self.master.has_column]
+            outcome = run(self.master.program(self.cost, self.offset), self.settings, start)
+            if outcome.status == Status.INFEASIBLE:
+                if self.best is None:
+                    raise NoSolution
+                break  # only round-off can set the master against a solution of the whole model
+            self.bound = max(self.bound, outcome.bound)
+            if outcome.values is not None and self._settle(self.master.spread(outcome.values), outcome):
+                return outcome.status
+            if outcome.status == Status.TIME_LIMIT:
+                return outcome.status
+        return Status.OPTIMAL
+
+    def _tighten_relaxation(self) -> None:
+        """Rounds on the LP relaxation are cheap, and find most of what the master lacks."""
+        while True:
+            outcome = run(self.master.program(self.cost, self.offset).relaxed(), self.settings)
+            if outcome.status != Status.OPTIMAL or outcome.values is None:
+                return
+            self.bound = max(self.bound, outcome.bound)
+            is_done = self.master.complete_relaxed(self.master.spread(outcome.values))
+            self._record(outcome, is_integer=False)
+            if is_done:
+                return
+
+    def _settle(self, columns: np.ndarray, source: Outcome | None = None) -> bool:
+        """Find the best solution with these integer values. True if the master needed no tightening for it.
+
+        Solving the LP also removes the leaks that the integer tolerance allows.
+        """
+        settings = replace(self.settings, deadline=self.settings.deadline + GRACE_SECONDS)
+        is_first = True
+        while True:
+            if is_first and source and not self.has_integers:
+                outcome = source
+            else:
+                program = self.master.program(self.cost, self.offset)
+                outcome = run(program.with_integers_of(columns[self.master.has_column]), settings)
+            if outcome.status == Status.OPTIMAL and outcome.values is not None:
+                candidate = self.master.spread(outcome.values)
+            elif is_first and source is not None:
+                candidate = columns  # feasible within the integer tolerance only; the audit will judge it
+            else:
+                return False
+            completed = self.master.complete(candidate)
+            if completed is not None:
+                self._offer(completed)
+            self._record(source if is_first and source else outcome, is_integer=True)
+            if completed is not None:
+                return is_first
+            is_first = False
+
+    def _offer(self, columns: np.ndarray) -> None:
+        value = float(self.cost @ columns + self.offset)
+        if value <= self.value + 1e-9 * abs(value):
+            self.best, self.value = columns, value
+
+    def _record(self, outcome: Outcome, is_integer: bool) -> None:
+        found = {"objective": outcome.objective * self.unit, "bound": self.bound * self.unit, "integer": is_integer}
+        self.iterations.append(found | self.master.last_check)
+        if self.progress and not self.master.is_whole:
+            self.progress(f"Solving, round {len(self.iterations)}")
+
+
+def minimise(
+    master: Master, objectives: Sequence[Linear], settings: Settings, progress: Progress | None = None
+) -> Solution:
+    """Minimise each objective in turn, without worsening those before it. The gap is the worst of theirs."""
+    best, status, gap, iterations = None, Status.OPTIMAL, 0.0, []
+    for stage, objective in enumerate(objectives):
+        is_last = stage == len(objectives) - 1
+        stage_settings = settings if is_last else replace(settings, gap=min(settings.gap, LEADING_GAP))
+        search = Search(master, objective, stage_settings, progress)
+        if search.run(best) == Status.TIME_LIMIT:
+            status = Status.TIME_LIMIT
+        if search.best is None:
+            raise OutOfTime("The time limit passed before any schedule was found. Raise solver.time_limit.")
+        best, gap = search.best, max(gap, search.gap)
+        iterations += [{"stage": stage, **iteration} for iteration in search.iterations]
+        if not is_last:
+            keep_objective(master, objective, search)
+    assert best is not None
+    return Solution(status, master.matrices.unscale(master.tidy(best)), gap if gap < math.inf else None, iterations)
+
+
+def keep_objective(master: Master, objective: Linear, search: Search) -> None:
+    # Without this little room, round-off could shut out the very solution that set the limit.
+    limit = (search.value + ABSOLUTE_GAP / 10 + 1e-8 * abs(search.value)) * search.unit
+    master.cuts.append(master.matrices.rows_of(objective <= limit))
