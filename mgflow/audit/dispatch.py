@@ -36,6 +36,7 @@ class Dispatch:
     demand: np.ndarray
     renewable_output: np.ndarray
     without: frozenset[str] = frozenset()
+    storage_released: np.ndarray | float = 0.0  # how far a stress run reports locked storage below its minimum power
 
     def __post_init__(self) -> None:
         period = self.first[:, None] + np.arange(self.grid_power.shape[1])

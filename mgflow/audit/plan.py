@@ -61,6 +61,7 @@ def read_plan(site: Site) -> Dispatch:
         demand=site["load_demand"][None],
         renewable_output=site["renewable_output"][None],
         without=frozenset(),
+        storage_released=0.0,
         **flows,
     )
     for name, (kind, values) in STATES.items():

@@ -12,21 +12,22 @@ from mgflow.audit.site import Quantity, Site
 from mgflow.audit.stored import read_array, read_indices
 
 FLOWS = {**plan.FLOWS, "emergency_power": ("generator",), "load_shed": ("load",), "flexible_shed": ("flexible_load",)}
+STRESS_FLOWS = {**FLOWS, "surplus": (), "storage_released": ("storage",)}
 BLOCK_PERIODS = 50_000
 
 
 class Runs:
-    """The variables `PREFIX_*` of a dataset. Only a stress test's runs have a surplus, or units out of service."""
+    """The variables `PREFIX_*` of a dataset. `stress` says that they are a stress test's, which have more flows."""
 
     def __init__(
-        self, site: Site, dataset: xr.Dataset, prefix: str = "run", offset: str = "offset", surplus: bool = False
+        self, site: Site, dataset: xr.Dataset, prefix: str = "run", offset: str = "offset", stress: bool = False
     ) -> None:
         self.site, self.prefix = site, prefix
         self.outage_start, self.outage_end, self.first, self.end = (
             read_indices(dataset, f"{prefix}_{name}", "run", site.periods)
             for name in ("outage_start", "outage_end", "first", "end")
         )
-        flows = {**FLOWS, "surplus": ()} if surplus else FLOWS
+        flows = STRESS_FLOWS if stress else FLOWS
         self.flows = {
             name: read_array(dataset, f"{prefix}_{name}", "run", offset, *units) for name, units in flows.items()
         }

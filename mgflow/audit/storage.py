@@ -48,7 +48,7 @@ def _power_bounds(dispatch: Dispatch, locked: np.ndarray, flow: str, mode: int) 
     site, bound = dispatch.site, locked[:, None, None]
     usable = (dispatch.at("storage_available") == 1) & dispatch.working("storage")
     in_mode = dispatch.at("storage_mode") == mode
-    low = np.where(usable & bound & in_mode, site[f"storage_{flow}_min"], 0)
+    low = np.where(usable & bound & in_mode, np.maximum(site[f"storage_{flow}_min"] - dispatch.storage_released, 0), 0)
     return low, np.where(usable & (in_mode | ~bound), site[f"storage_{flow}_max"], 0)
 
 

@@ -23,25 +23,31 @@ def check_stress(site: Site, stress: xr.Dataset) -> None:
     plan, summary = read_plan(site), read_json(stress, "summary")
     included = counted(site, summary["min_priority"])
     starts, length = np.arange(site.periods), whole_periods(summary["duration"], site.step)
-    runs = Runs(site, stress, surplus=True)
-    survivals = Runs(site, stress, "survival", "survival_offset", surplus=True)
+    runs = Runs(site, stress, stress=True)
+    survivals = Runs(site, stress, "survival", "survival_offset", stress=True)
     if len(runs.first) != site.periods:
         raise Malformed(f"the stress test has {len(runs.first)} runs, not one for each of {site.periods} starts")
     for stored, end in ((runs, np.minimum(starts + length, site.periods)), (survivals, survivals.outage_end)):
         stored.check_outages(np.column_stack([starts, end, starts, end]))
-    totals = [(shed_energy(block), block.surplus.sum(axis=1)) for block in _checked_blocks(runs, summary)]
-    shed, surplus = (np.concatenate(part) for part in zip(*totals, strict=True))
+    totals = [
+        (shed_energy(block), block.surplus.sum(axis=1), np.sum(block.storage_released, axis=(1, 2)))
+        for block in _checked_blocks(runs, summary)
+    ]
+    shed, surplus, released = (np.concatenate(part) for part in zip(*totals, strict=True))
     for block in _checked_blocks(survivals, summary):
         lost = np.dstack([block.load_shed, block.flexible_shed])[..., included].sum(axis=2)
         block.check("survival_sheds", lost, None, "{} is shed")
+        block.check("survival_sheds", np.asarray(block.storage_released), "storage", "falls {} below its minimum")
     total = shed[:, included].sum(axis=1)
-    _check_consistency(runs, survivals, total)
+    _check_consistency(runs, survivals, total + released * site.step)
     energies = {
         "shed_energy": total,
         "shed_by_priority": by_priority(site, shed, included),
         "surplus_energy": surplus * site.step,
+        "released_energy": released * site.step,
     }
-    check_figures(site, "stress_summary", summary, energies, site.tolerance("energy"))
+    # The summary writes a solver's round-off as 0.
+    check_figures(site, "stress_summary", summary, energies, 10 * site.tolerance("energy"))
     times = {
         "starts": time_column(site.dataset),
         "hours_survived": (survivals.outage_end - starts) * site.step,
@@ -59,6 +65,7 @@ def _checked_blocks(runs: Runs, summary: dict[str, Any]) -> Iterator[Dispatch]:
         check_dispatch(block, locked=summary["storage_mode"] == "locked")
         check_shedding(block, loads=True, flexible=True)
         block.check("stress_surplus", -block.surplus, None, "a negative surplus hides a shortfall of {}")
+        block.check("stress_surplus", -np.asarray(block.storage_released), "storage", "is released by {} below 0")
         yield block
 
 

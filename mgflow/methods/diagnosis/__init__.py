@@ -1,11 +1,18 @@
 """Why a study has no schedule, in its user's terms: the first time that fails, by how much, and what would help."""
 
+from collections.abc import Iterator
+
 import xarray as xr
 
-from mgflow.errors import Infeasible
+from mgflow.errors import Infeasible, OutOfTime
 from mgflow.methods.diagnosis.adequacy import outage_inadequacy, plan_inadequacy
 from mgflow.methods.diagnosis.components import component_conflicts
 from mgflow.methods.diagnosis.facts import Facts
+from mgflow.methods.diagnosis.reasons import outage_reasons, plan_reasons
+from mgflow.methods.diagnosis.trials import Trial
+from mgflow.solver.algorithms import start_clock
+from mgflow.solver.search import NoSolution
+from mgflow.spec import stored_study
 
 
 def screen(inputs: xr.Dataset, scenarios: xr.Dataset) -> None:
@@ -19,5 +26,31 @@ def screen(inputs: xr.Dataset, scenarios: xr.Dataset) -> None:
 
 
 def explain(inputs: xr.Dataset, scenarios: xr.Dataset) -> str:
-    """The reason for a study that the solver has proved infeasible. It takes at most the solver's time limit."""
-    return "No schedule meets the study."
+    """The reason for a study that the solver has proved infeasible. The search gets the solver's time limit."""
+    trial = _first_trial(inputs)
+    reason = _fullest(plan_reasons(trial))
+    if reason is None and trial.study.method.name == "islanding":
+        reason = _fullest(outage_reasons(trial, scenarios))
+    return reason or f"The site has a plan, but none that meets what `{trial.study.method.name}` asks of it."
+
+
+def explain_plan(inputs: xr.Dataset) -> str | None:
+    """Why the site has no plan under any method, or None if it has one."""
+    return _fullest(plan_reasons(_first_trial(inputs)))
+
+
+def _first_trial(inputs: xr.Dataset) -> Trial:
+    study = stored_study(inputs)
+    return Trial(inputs, study, start_clock(study.solver))
+
+
+def _fullest(reasons: Iterator[str]) -> str | None:
+    reason = None
+    try:
+        for reason in reasons:  # noqa: B007
+            pass
+    except OutOfTime:
+        return f"{reason or 'No schedule meets the study.'} The time limit ended the search for the cause."
+    except NoSolution:  # a study on the very edge of the solver's tolerance can answer both ways
+        pass
+    return reason
