@@ -58,7 +58,7 @@ def with_series(inputs: xr.Dataset, replacements: Mapping[str, Any]) -> xr.Datas
             if part not in known:
                 raise InputError(f"{name} is not a series of the site. {suggest(name, known)}")
             key, measure = known[part]
-            columns[key][:] = series if isinstance(series, np.ndarray) else reader.read(key, series, measure)
+            columns[key][:] = series if isinstance(series, np.ndarray) else reader.read(("site", *key), series, measure)
     if "grid.price" in replacements and "grid.export_price" not in replacements and inputs["grid_export_follows_price"]:
         columns["grid", "export_price"][:] = columns["grid", "price"]
     apply_demand_response(study, columns)

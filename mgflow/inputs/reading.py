@@ -12,13 +12,14 @@ from mgflow.spec.source import MOST_FAULTS
 
 # Meters show a solar roof's own use at night as a small negative output.
 STANDBY_SHARE = 0.05
+SeriesCache = dict[tuple[Any, ...], list[float]]
 
 
 class SiteReader:
     """Reads series with errors that name the study's file and line. It gathers notes and warnings."""
 
-    def __init__(self, study: Study) -> None:
-        self.study, self.axis = study, study.site.time.axis
+    def __init__(self, study: Study, cache: SeriesCache | None = None) -> None:
+        self.study, self.axis, self._cache = study, study.site.time.axis, cache
         self._reader = SeriesReader(self.axis, study.site.power_unit, study.site.currency)
         self.notes, self.warnings = self._reader.notes, self._reader.warnings
 
@@ -28,7 +29,7 @@ class SiteReader:
         for key, series, measure in walk_series(self.study.site):
             try:
                 if series is not None:
-                    found[key] = self.read(key, series, measure)
+                    found[key] = self.read(("site", *key), series, measure)
             except InputError as error:
                 failures.append(str(error))
         if failures:
@@ -37,13 +38,14 @@ class SiteReader:
         return found
 
     def read(self, key: Key, series: Any, measure: Measure) -> Any:
+        """`key` is the series' place in the study."""
         if isinstance(series, float | bool):
             return series
-        name = dotted(key)
+        name = dotted(key).removeprefix("site.")
         try:
-            values = self._reader.values(series, name, measure.quantity)
+            values = self._values(name, series, measure)
         except InputError as error:
-            place = self.study.source.locate(("site", *key))[0]
+            place = self.study.source.locate(key)[0]
             raise InputError(f"{place}: {error}" if place else str(error)) from None
         if key[-1] == "output" and isinstance(series, FileSeries) and min(values) < 0:
             values = self._without_standby(name, values)
@@ -51,11 +53,19 @@ class SiteReader:
             period = next(index for index, value in enumerate(values) if not measure.low <= value <= measure.high)
             remedy = f" Check {series.file.name}, and its column and scale." if isinstance(series, FileSeries) else ""
             text = f"is {values[period]:g} at {self.describe(period * self.axis.step)}, but {measure.rule()}.{remedy}"
-            raise self.study.error(("site", *key), text)
+            raise self.study.error(key, text)
         return values
 
     def describe(self, hours: float) -> str:
         return f"{self.axis.local_time(hours):%Y-%m-%d %H:%M}" if self.axis.start else f"hour {hours:g}"
+
+    def _values(self, name: str, series: Any, measure: Measure) -> list[float]:
+        if self._cache is None or not isinstance(series, FileSeries):
+            return self._reader.values(series, name, measure.quantity)
+        identity = name, repr(series), self.axis, self.study.site.power_unit, self.study.site.currency
+        if identity not in self._cache:
+            self._cache[identity] = self._reader.values(series, name, measure.quantity)
+        return self._cache[identity]
 
     def _without_standby(self, name: str, values: list[float]) -> list[float]:
         if -min(values) > STANDBY_SHARE * max(values) > 0:

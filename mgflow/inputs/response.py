@@ -8,7 +8,7 @@ from mgflow.spec.loads import DemandResponse, Elasticity
 def responsive_demand(
     demand: np.ndarray, price: np.ndarray, base_price: np.ndarray, response: DemandResponse, step: float
 ) -> np.ndarray:
-    """demand × (1 − share + share × ∏ (price ÷ base price)^E). The product is a sum of logarithms, so it needs no matrix."""
+    """demand × (1 − share + share × ∏ (price ÷ base price)^E). In logarithms, `cross` needs no matrix."""
     change, elasticity = np.log(price / base_price), response.elasticity
     if isinstance(elasticity, Elasticity):
         exponent = elasticity.own * change + elasticity.cross * step * (change.sum() - change)

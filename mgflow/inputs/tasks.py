@@ -48,7 +48,7 @@ def _load_tasks(study: Study, index: int, name: str, load: FlexibleLoad, notes: 
         raise study.error(("site", "flexible_loads", name, "initial", "served"), text)
     if not spans:
         notes.append("its window never falls in the horizon, so it takes no energy.")
-    tasks = []
+    tasks: list[Task] = []
     for span in spans:
         first, end = _periods(span, axis)
         task = Task(index, load.energy, first, end, first, end)

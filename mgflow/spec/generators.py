@@ -31,9 +31,11 @@ MarginalCost = Annotated[
 class GeneratorState(Section):
     """How a generator stood just before the horizon."""
 
-    running: bool | None = Field(None, description="Whether it was on. Left out, a `power` above 0 says that it was.")
-    since: Duration | None = Field(None, description="For how long it had been so. Left out: long enough.")
-    power: NonNegative | None = Field(None, description="Its output. Left out, the first ramp is free.")
+    running: bool | None = Field(
+        default=None, description="Whether it was on. Left out, a `power` above 0 says that it was."
+    )
+    since: Duration | None = Field(default=None, description="For how long it had been so. Left out: long enough.")
+    power: NonNegative | None = Field(default=None, description="Its output. Left out, the first ramp is free.")
 
     @property
     def is_running(self) -> bool:
@@ -50,39 +52,42 @@ class Generator(Section):
     """A unit that gives nothing when off, and between `p_min` and `p_max` when on."""
 
     p_max: NonNegative = Field(description="Highest output.")
-    p_min: NonNegative = Field(0.0, description="Lowest output while on.")
+    p_min: NonNegative = Field(default=0.0, description="Lowest output while on.")
     marginal_cost: MarginalCost = Field(
-        0.0, description="Cost per unit of energy: a number, or blocks from zero output upward with rising cost."
+        default=0.0,
+        description="Cost per unit of energy: a number, or blocks from zero output upward with rising cost.",
     )
-    no_load_cost: NonNegative = Field(0.0, description="Cost of each hour on.")
-    start_cost: NonNegative = Field(0.0, description="Cost of each start.")
-    stop_cost: NonNegative = Field(0.0, description="Cost of each stop.")
-    min_up: Duration = Field(0.0, description="Shortest time on after a start.")
-    min_down: Duration = Field(0.0, description="Shortest time off after a stop.")
-    ramp_up: NonNegative | None = Field(None, description="Largest rise of output per hour.")
-    ramp_down: NonNegative | None = Field(None, description="Largest fall of output per hour.")
+    no_load_cost: NonNegative = Field(default=0.0, description="Cost of each hour on.")
+    start_cost: NonNegative = Field(default=0.0, description="Cost of each start.")
+    stop_cost: NonNegative = Field(default=0.0, description="Cost of each stop.")
+    min_up: Duration = Field(default=0.0, description="Shortest time on after a start.")
+    min_down: Duration = Field(default=0.0, description="Shortest time off after a stop.")
+    ramp_up: NonNegative | None = Field(default=None, description="Largest rise of output per hour.")
+    ramp_down: NonNegative | None = Field(default=None, description="Largest fall of output per hour.")
     initial: Annotated[GeneratorState | None, EMPTY_IS_ABSENT] = Field(
-        None, description="How it stood before the horizon. Left out, the earlier state is free."
+        default=None, description="How it stood before the horizon. Left out, the earlier state is free."
     )
     energy_limit: NonNegative | None = Field(
-        None, description="Most energy over the horizon: the fuel on site, or an emission allowance."
+        default=None, description="Most energy over the horizon: the fuel on site, or an emission allowance."
     )
     emergency_start: Duration | None = Field(
-        None, description="From this long after an outage begins, it can give power though the plan has it off."
+        default=None, description="From this long after an outage begins, it can give power though the plan has it off."
     )
-    available: Flags = Field(True, description="False where it must be off, as for maintenance.")
-    must_run: Flags = Field(False, description="True where it must be on.")
+    available: Flags = Field(default=True, description="False where it must be off, as for maintenance.")
+    must_run: Flags = Field(default=False, description="True where it must be on.")
     reserve_cost: ReserveCost = reserve_cost_field()
     standby_cost: CostSeries = Field(
-        0.0, description="Cost per unit and hour of holding emergency power ready (`stochastic`)."
+        default=0.0, description="Cost per unit and hour of holding emergency power ready (`stochastic`)."
     )
     failure_probability: ProbabilitySeries = Field(
-        0.0, description="Probability per hour that it fails for good while it runs (`survivability`)."
+        default=0.0, description="Probability per hour that it fails for good while it runs (`survivability`)."
     )
-    start_failure_probability: Share = Field(0.0, description="Probability that a start fails (`survivability`).")
-    bus: Name | None = Field(None, description="The bus that it connects to. Required with a `network`.")
-    q_min: Number | None = Field(None, description="Lowest reactive power while on. Left out: -0.6 of `p_max`.")
-    q_max: Number | None = Field(None, description="Highest reactive power while on. Left out: 0.6 of `p_max`.")
+    start_failure_probability: Share = Field(
+        default=0.0, description="Probability that a start fails (`survivability`)."
+    )
+    bus: Name | None = Field(default=None, description="The bus that it connects to. Required with a `network`.")
+    q_min: Number | None = Field(default=None, description="Lowest reactive power while on. Left out: -0.6 of `p_max`.")
+    q_max: Number | None = Field(default=None, description="Highest reactive power while on. Left out: 0.6 of `p_max`.")
 
     def faults(self) -> Iterator[Fault]:
         if self.p_min > self.p_max:

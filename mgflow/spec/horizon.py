@@ -18,13 +18,14 @@ TOLERANCE = 1e-9  # hours
 class Time(Section):
     """The horizon."""
 
-    periods: Count | None = Field(None, description="Number of periods. Required unless `end` is given.")
-    step: PositiveDuration = Field(1.0, description="Length of a period.")
+    periods: Count | None = Field(default=None, description="Number of periods. Required unless `end` is given.")
+    step: PositiveDuration = Field(default=1.0, description="Length of a period.")
     start: str | None = Field(
-        None, description="Local date and time at which the horizon begins. Clock times and dated files need it."
+        default=None,
+        description="Local date and time at which the horizon begins. Clock times and dated files need it.",
     )
-    end: str | None = Field(None, description="Local date and time at which it ends, in place of `periods`.")
-    timezone: str = Field("UTC", description="The site's time zone, such as `Europe/Berlin`.")
+    end: str | None = Field(default=None, description="Local date and time at which it ends, in place of `periods`.")
+    timezone: str = Field(default="UTC", description="The site's time zone, such as `Europe/Berlin`.")
 
     @property
     def axis(self) -> "TimeAxis":

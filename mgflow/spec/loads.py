@@ -24,8 +24,10 @@ from mgflow.spec.values import (
 class Elasticity(Section):
     """How demand answers to the price of its own period and of the others."""
 
-    own: Number = Field(0.0, alias="self", description="Elasticity to the price of the same period; usually negative.")
-    cross: Number = Field(0.0, description="Elasticity to the price of each other hour.")
+    own: Number = Field(
+        default=0.0, alias="self", description="Elasticity to the price of the same period; usually negative."
+    )
+    cross: Number = Field(default=0.0, description="Elasticity to the price of each other hour.")
 
 
 def _elasticity_form(value: Any) -> str | None:
@@ -41,15 +43,17 @@ Elasticities = Annotated[
 class DemandResponse(Section):
     """A load's answer to its `retail_price`, which reshapes it before any method sees it, and its offer of reserve."""
 
-    share: Share | None = Field(None, description="Share of the load that answers to the price.")
+    share: Share | None = Field(default=None, description="Share of the load that answers to the price.")
     base_price: Annotated[Series | None, POSITIVE_PRICE] = Field(
-        None, description="The price at which the load takes its plain `demand`."
+        default=None, description="The price at which the load takes its plain `demand`."
     )
     elasticity: Elasticities | None = Field(
-        None,
+        default=None,
         description="`{self, cross}`, or a matrix with a row for each period's demand and a column for each price.",
     )
-    reserve_share: Share = Field(0.0, description="Share of the load offered as reserve, up and down (`stochastic`).")
+    reserve_share: Share = Field(
+        default=0.0, description="Share of the load offered as reserve, up and down (`stochastic`)."
+    )
     reserve_cost: ReserveCost = reserve_cost_field()
 
     def faults(self) -> Iterator[Fault]:
@@ -63,20 +67,25 @@ class Load(Section):
     """A load that the plan must serve as forecast."""
 
     demand: PowerSeries = Field(description="The power that it takes.")
-    priority: Integer = Field(1, description="Higher is more critical.")
-    forecast_std: NonNegative = Field(0.0, description="Standard deviation of the demand's error, as a share of it.")
-    standby_cost: CostSeries = Field(0.0, description="Cost per unit and hour of arming it to be shed (`chance`).")
+    priority: Integer = Field(default=1, description="Higher is more critical.")
+    forecast_std: NonNegative = Field(
+        default=0.0, description="Standard deviation of the demand's error, as a share of it."
+    )
+    standby_cost: CostSeries = Field(
+        default=0.0, description="Cost per unit and hour of arming it to be shed (`chance`)."
+    )
     value_of_lost_load: Annotated[Series | None, COST] = Field(
-        None, description="Cost per unit of energy shed. `stochastic` requires it."
+        default=None, description="Cost per unit of energy shed. `stochastic` requires it."
     )
     retail_price: Annotated[Series | None, PRICE] = Field(
-        None, description="What its customers pay: revenue under `stochastic`, and the price in `demand_response`."
+        default=None,
+        description="What its customers pay: revenue under `stochastic`, and the price in `demand_response`.",
     )
     demand_response: Annotated[DemandResponse | None, EMPTY_IS_ABSENT] = Field(
-        None, description="Its answer to prices, and its offer of reserve."
+        default=None, description="Its answer to prices, and its offer of reserve."
     )
-    bus: Name | None = Field(None, description="The bus that it connects to. Required with a `network`.")
-    power_factor: PositiveShare = Field(1.0, description="Lagging power factor, used with a `network`.")
+    bus: Name | None = Field(default=None, description="The bus that it connects to. Required with a `network`.")
+    power_factor: PositiveShare = Field(default=1.0, description="Lagging power factor, used with a `network`.")
 
     def faults(self) -> Iterator[Fault]:
         if self.demand_response and self.demand_response.elasticity is not None and self.retail_price is None:
@@ -86,10 +95,10 @@ class Load(Section):
 class FlexibleState(Section):
     """How a flexible load stood just before the horizon."""
 
-    running: bool = Field(False, description="Whether it was on.")
-    since: Duration | None = Field(None, description="For how long it had been so. Left out: long enough.")
+    running: bool = Field(default=False, description="Whether it was on.")
+    since: Duration | None = Field(default=None, description="For how long it had been so. Left out: long enough.")
     served: NonNegative | None = Field(
-        None, description="Energy already taken by the occurrence that is open at the start."
+        default=None, description="Energy already taken by the occurrence that is open at the start."
     )
 
 
@@ -98,24 +107,29 @@ class FlexibleLoad(Section):
 
     p_max: NonNegative = Field(description="Highest power.")
     energy: NonNegative = Field(description="The energy that it takes, exactly; with `repeat`, each time.")
-    p_min: NonNegative = Field(0.0, description="Lowest power while on.")
+    p_min: NonNegative = Field(default=0.0, description="Lowest power while on.")
     window: Annotated[list[Moment], Field(min_length=2, max_length=2)] | None = Field(
-        None, description="`[from, to]`, with `to` excluded. Clock times may cross midnight. Left out: the horizon."
+        default=None,
+        description="`[from, to]`, with `to` excluded. Clock times may cross midnight. Left out: the horizon.",
     )
-    min_up: Duration = Field(0.0, description="Shortest time on after a start.")
+    min_up: Duration = Field(default=0.0, description="Shortest time on after a start.")
     shift_penalty: NonNegative | None = Field(
-        None, description="Cost of each hour added at either end of the window. Left out, the window is fixed."
+        default=None, description="Cost of each hour added at either end of the window. Left out, the window is fixed."
     )
-    priority: Integer | None = Field(None, description="As for loads. Without it, it cannot be shed in an outage.")
+    priority: Integer | None = Field(
+        default=None, description="As for loads. Without it, it cannot be shed in an outage."
+    )
     value_of_lost_load: Annotated[Series | None, COST] = Field(
-        None, description="Cost per unit of energy shed (`stochastic`)."
+        default=None, description="Cost per unit of energy shed (`stochastic`)."
     )
-    repeat: Literal["daily"] | None = Field(None, description="`daily`: the window and the energy recur each day.")
+    repeat: Literal["daily"] | None = Field(
+        default=None, description="`daily`: the window and the energy recur each day."
+    )
     initial: Annotated[FlexibleState | None, EMPTY_IS_ABSENT] = Field(
-        None, description="How it stood before the horizon. Left out, it was off."
+        default=None, description="How it stood before the horizon. Left out, it was off."
     )
-    bus: Name | None = Field(None, description="The bus that it connects to. Required with a `network`.")
-    power_factor: PositiveShare = Field(1.0, description="Lagging power factor, used with a `network`.")
+    bus: Name | None = Field(default=None, description="The bus that it connects to. Required with a `network`.")
+    power_factor: PositiveShare = Field(default=1.0, description="Lagging power factor, used with a `network`.")
 
     def faults(self) -> Iterator[Fault]:
         if self.p_min > self.p_max:

@@ -5,16 +5,15 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from mgflow.errors import InputError
-from mgflow.spec.base import Key, dotted, keys_of, suggest
+from mgflow.spec.base import Key, Section, dotted, keys_of, suggest
 from mgflow.spec.methods import METHODS
 from mgflow.spec.network import Line
 from mgflow.spec.site import COMPONENTS
 from mgflow.spec.source import Origin, Setting, Source, absolute, anchored, read_site
 
 # Mappings from users' names to sections, and the mappings whose own keys are dotted.
-NAMED = {("site", section): component for section, component in COMPONENTS.items()} | {
-    ("site", "network", "lines"): Line
-}
+NAMED: dict[Key, type[Section]] = {("site", section): component for section, component in COMPONENTS.items()}
+NAMED["site", "network", "lines"] = Line
 
 
 def split_key(key: str, data: Any) -> Key:

@@ -42,8 +42,8 @@ Flags = Annotated[FlagSeries, Measure("flag")]
 class UpAndDown(Section):
     """A cost of reserve for each direction."""
 
-    up: CostSeries = Field(0.0, description="Cost of up reserve, per unit of power and hour.")
-    down: CostSeries = Field(0.0, description="Cost of down reserve, per unit of power and hour.")
+    up: CostSeries = Field(default=0.0, description="Cost of up reserve, per unit of power and hour.")
+    down: CostSeries = Field(default=0.0, description="Cost of down reserve, per unit of power and hour.")
 
 
 def _both_directions(value: Any) -> Any:

@@ -32,20 +32,20 @@ class Site(Section):
     """A microgrid over a horizon. An absent limit is no limit, and an absent cost is 0."""
 
     power_unit: Annotated[Literal["kW", "MW"], BeforeValidator(any_case("kW", "MW"))] = Field(
-        "kW", description="Unit of power. Energy is in this unit times hours."
+        default="kW", description="Unit of power. Energy is in this unit times hours."
     )
-    currency: str = Field("", description="The currency of every price and cost, such as `EUR`.")
+    currency: str = Field(default="", description="The currency of every price and cost, such as `EUR`.")
     time: Time = Field(description="The horizon.")
     grid: Annotated[Grid | None, EMPTY_IS_ABSENT] = Field(
-        None, description="The grid connection. Without it the site is off-grid."
+        default=None, description="The grid connection. Without it the site is off-grid."
     )
-    generators: dict[str, Generator] = Field({}, description="Dispatchable generators, by name.")
-    renewables: dict[str, Renewable] = Field({}, description="Sources with a forecast output, by name.")
-    storage: dict[str, Storage] = Field({}, description="Stores of energy, by name.")
-    loads: dict[str, Load] = Field({}, description="Loads that follow a forecast, by name.")
-    flexible_loads: dict[str, FlexibleLoad] = Field({}, description="Loads that may move in time, by name.")
+    generators: dict[str, Generator] = Field(default={}, description="Dispatchable generators, by name.")
+    renewables: dict[str, Renewable] = Field(default={}, description="Sources with a forecast output, by name.")
+    storage: dict[str, Storage] = Field(default={}, description="Stores of energy, by name.")
+    loads: dict[str, Load] = Field(default={}, description="Loads that follow a forecast, by name.")
+    flexible_loads: dict[str, FlexibleLoad] = Field(default={}, description="Loads that may move in time, by name.")
     network: Annotated[Network | None, EMPTY_IS_ABSENT] = Field(
-        None, description="The lines inside the site. Without it everything is on one bus."
+        default=None, description="The lines inside the site. Without it everything is on one bus."
     )
 
     @field_validator(*COMPONENTS, mode="before")

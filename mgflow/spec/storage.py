@@ -22,8 +22,8 @@ InitialEnergy = Annotated[
 class StorageState(Section):
     """What a store was doing just before the horizon."""
 
-    mode: Literal["charging", "idle", "discharging"] = Field("idle", description="Its mode.")
-    since: Duration | None = Field(None, description="For how long it had been in it. Left out: long enough.")
+    mode: Literal["charging", "idle", "discharging"] = Field(default="idle", description="Its mode.")
+    since: Duration | None = Field(default=None, description="For how long it had been in it. Left out: long enough.")
 
 
 class Storage(Section):
@@ -35,30 +35,36 @@ class Storage(Section):
     initial_energy: InitialEnergy = Field(
         description="Energy at the start, or `cyclic` to let the optimiser pick it and end with at least as much."
     )
-    charge_min: NonNegative = Field(0.0, description="Lowest power while charging.")
-    discharge_min: NonNegative = Field(0.0, description="Lowest power while discharging.")
+    charge_min: NonNegative = Field(default=0.0, description="Lowest power while charging.")
+    discharge_min: NonNegative = Field(default=0.0, description="Lowest power while discharging.")
     min_energy: NonNegative = Field(
-        0.0, description="Least energy that it must keep. A start beneath it lowers it, with a warning."
+        default=0.0, description="Least energy that it must keep. A start beneath it lowers it, with a warning."
     )
-    charge_efficiency: PositiveShare = Field(1.0, description="Share of the charged energy that is stored.")
-    discharge_efficiency: PositiveShare = Field(1.0, description="Share of the drawn energy that reaches the site.")
-    min_charge_time: Duration = Field(0.0, description="Shortest spell of charging.")
-    min_discharge_time: Duration = Field(0.0, description="Shortest spell of discharging.")
+    charge_efficiency: PositiveShare = Field(default=1.0, description="Share of the charged energy that is stored.")
+    discharge_efficiency: PositiveShare = Field(
+        default=1.0, description="Share of the drawn energy that reaches the site."
+    )
+    min_charge_time: Duration = Field(default=0.0, description="Shortest spell of charging.")
+    min_discharge_time: Duration = Field(default=0.0, description="Shortest spell of discharging.")
     final_energy: NonNegative | None = Field(
-        None, description="Least energy at the horizon's end. Left out: what it began with."
+        default=None, description="Least energy at the horizon's end. Left out: what it began with."
     )
-    wear_cost: NonNegative = Field(0.0, description="Cost per unit of energy in, and per unit of energy out.")
+    wear_cost: NonNegative = Field(default=0.0, description="Cost per unit of energy in, and per unit of energy out.")
     initial: Annotated[StorageState | None, EMPTY_IS_ABSENT] = Field(
-        None, description="What it was doing before the horizon. Left out, it idled."
+        default=None, description="What it was doing before the horizon. Left out, it idled."
     )
-    available: Flags = Field(True, description="False where it must idle.")
+    available: Flags = Field(default=True, description="False where it must idle.")
     reserve_cost: ReserveCost = reserve_cost_field()
     failure_probability: ProbabilitySeries = Field(
-        0.0, description="Probability per hour that it fails for good (`survivability`)."
+        default=0.0, description="Probability per hour that it fails for good (`survivability`)."
     )
-    bus: Name | None = Field(None, description="The bus that it connects to. Required with a `network`.")
-    q_min: Number | None = Field(None, description="Lowest reactive power. Left out: -0.6 of its maximum power.")
-    q_max: Number | None = Field(None, description="Highest reactive power. Left out: 0.6 of its maximum power.")
+    bus: Name | None = Field(default=None, description="The bus that it connects to. Required with a `network`.")
+    q_min: Number | None = Field(
+        default=None, description="Lowest reactive power. Left out: -0.6 of its maximum power."
+    )
+    q_max: Number | None = Field(
+        default=None, description="Highest reactive power. Left out: 0.6 of its maximum power."
+    )
 
     def faults(self) -> Iterator[Fault]:
         for key, limit in [

@@ -29,13 +29,13 @@ class Study(Variations):
     """A site, a method, and the cases to run."""
 
     # With several cases, `site`, `method`, `solver` and `rolling` are those of the first.
-    title: str | None = Field(None, description="A heading for the study. It does not affect results.")
-    description: str | None = Field(None, description="What the study is for. It does not affect results.")
+    title: str | None = Field(default=None, description="A heading for the study. It does not affect results.")
+    description: str | None = Field(default=None, description="What the study is for. It does not affect results.")
     site: Site = Field(description="The site, or the path of a YAML file that holds it, relative to the study.")
     method: AnyMethod = Field(description="How to schedule the site.")
     solver: Solver = Field(default_factory=Solver, description="The solver and when it stops.")
     rolling: Annotated[Rolling | None, EMPTY_IS_ABSENT] = Field(
-        None, description="Solve a long horizon window by window."
+        default=None, description="Solve a long horizon window by window."
     )
 
     _source: Source | None = PrivateAttr(None)

@@ -16,8 +16,8 @@ VARIABLE_SECTIONS = ("site", "method", "solver", "rolling")
 class RelativeError(Section):
     """The distribution of a relative error, drawn anew for each period."""
 
-    uniform: NonNegative | None = Field(None, description="Half the width of a uniform error: 0.3 is ±30 %.")
-    normal: NonNegative | None = Field(None, description="Standard deviation of a normal error.")
+    uniform: NonNegative | None = Field(default=None, description="Half the width of a uniform error: 0.3 is ±30 %.")
+    normal: NonNegative | None = Field(default=None, description="Standard deviation of a normal error.")
 
     def faults(self) -> Iterator[Fault]:
         if (self.uniform is None) == (self.normal is None):
@@ -27,12 +27,12 @@ class RelativeError(Section):
 class Samples(Section):
     """Cases whose series differ from the site's by random errors."""
 
-    count: Count | None = Field(None, description="Number of samples. Required unless `index` is given.")
-    seed: WholeNumber = Field(0, description="Seed of the draws. A sample depends on it and on its index only.")
+    count: Count | None = Field(default=None, description="Number of samples. Required unless `index` is given.")
+    seed: WholeNumber = Field(default=0, description="Seed of the draws. A sample depends on it and on its index only.")
     errors: dict[str, RelativeError] = Field(
         min_length=1, description="The error of each series, by dotted key such as `site.grid.price`."
     )
-    index: Count | None = Field(None, description="Take only this sample, counted from 1.")
+    index: Count | None = Field(default=None, description="Take only this sample, counted from 1.")
 
     def faults(self) -> Iterator[Fault]:
         if self.count is None and self.index is None:
@@ -48,13 +48,14 @@ class Variations(Section):
     """The part of a study that says which cases it has."""
 
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(
-        {}, description="Values by dotted key. Every combination is a case."
+        default={}, description="Values by dotted key. Every combination is a case."
     )
     cases: dict[str, Settings] = Field(
-        {}, description="Named variants, each with values by dotted key. Each runs under each combination of `sweep`."
+        default={},
+        description="Named variants, each with values by dotted key. Each runs under each combination of `sweep`.",
     )
     samples: Annotated[Samples | None, EMPTY_IS_ABSENT] = Field(
-        None, description="Random errors on series. Each sample is a case, under each other case."
+        default=None, description="Random errors on series. Each sample is a case, under each other case."
     )
 
     @property

@@ -14,8 +14,8 @@ from mgflow.spec.values import Duration, Durations, Integer, Moments, NonNegativ
 class ForecastError(Section):
     """How much worse than forecast the site is in every period that a run decides."""
 
-    load: Annotated[Number, Field(ge=-1)] = Field(0.0, description="Share by which `loads` are higher.")
-    renewables: Annotated[Number, Field(le=1)] = Field(0.0, description="Share by which renewables are lower.")
+    load: Annotated[Number, Field(ge=-1)] = Field(default=0.0, description="Share by which `loads` are higher.")
+    renewables: Annotated[Number, Field(le=1)] = Field(default=0.0, description="Share by which renewables are lower.")
 
 
 class Islanding(Method):
@@ -25,28 +25,34 @@ class Islanding(Method):
     duration: Durations = Field(
         description="Length of each outage, or a list of the lengths that it may have. It stops at the horizon's end."
     )
-    starts: Moments | None = Field(None, description="Moments at which an outage may begin. Left out: every period.")
-    recovery: Duration = Field(24.0, description="A run ends this long after its outage.")
+    starts: Moments | None = Field(
+        default=None, description="Moments at which an outage may begin. Left out: every period."
+    )
+    recovery: Duration = Field(default=24.0, description="A run ends this long after its outage.")
     foresight: bool = Field(
-        False, description="False: a run equals the plan until its outage begins. True: it may prepare from the start."
+        default=False,
+        description="False: a run equals the plan until its outage begins. True: it may prepare from the start.",
     )
     storage_mode: Literal["free", "locked"] = Field(
-        "free", description="`free`: a run may switch storage between its modes. `locked`: the plan's modes hold."
+        default="free",
+        description="`free`: a run may switch storage between its modes. `locked`: the plan's modes hold.",
     )
     min_priority: Integer | None = Field(
-        None, description="Loads of lower priority may be dropped during an outage, uncounted. Left out: none may."
+        default=None,
+        description="Loads of lower priority may be dropped during an outage, uncounted. Left out: none may.",
     )
     shedding: Literal["forbid", "last_resort"] = Field(
-        "forbid", description="`last_resort`: shed the least energy, priority by priority, then find the least cost."
+        default="forbid",
+        description="`last_resort`: shed the least energy, priority by priority, then find the least cost.",
     )
     forecast_error: ForecastError = Field(
         default_factory=ForecastError, description="How much worse than forecast the site is in a run."
     )
     redispatch_limit: NonNegative | None = Field(
-        None, description="A run's output stays within this share of `ramp_up` × step of the plan's."
+        default=None, description="A run's output stays within this share of `ramp_up` × step of the plan's."
     )
     algorithm: Literal["auto", "integrated", "benders"] = Field(
-        "auto", description="How to solve it. All give the same optimum."
+        default="auto", description="How to solve it. All give the same optimum."
     )
 
     def conflicts(self, site: Site) -> Iterator[Fault]:

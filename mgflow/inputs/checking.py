@@ -1,0 +1,62 @@
+"""Finding all that `prepare` would refuse, in every case. Most studies without data files need no numpy for it."""
+
+import json
+from collections.abc import Callable
+
+from mgflow.errors import InputError
+from mgflow.inputs import prepare
+from mgflow.inputs.cautions import site_warnings
+from mgflow.inputs.reading import SeriesCache, SiteReader
+from mgflow.inputs.tasks import list_tasks
+from mgflow.spec import Study, expand_cases
+from mgflow.spec.quantities import Measure, walk_series
+from mgflow.spec.source import MOST_FAULTS
+
+
+def check_study(study: Study, progress: Callable[[str, float], None] | None = None) -> list[str]:
+    """Return the warnings of all cases, or raise one InputError with their faults."""
+    cases = expand_cases(study)
+    cases = [case for case in cases if case.sample == cases[0].sample]  # samples differ only in their errors
+    warnings: dict[str, None] = {}
+    faults: dict[str, None] = {}
+    checked_sites: set[int] = set()
+    cache: SeriesCache = {}
+    for index, case in enumerate(cases):
+        if progress:
+            progress(f"Checking case {index + 1:,} of {len(cases):,}", index / len(cases))
+        try:
+            reader = SiteReader(case.study, cache)
+            _read_method_series(reader)
+            if id(case.study.site) not in checked_sites:
+                checked_sites.add(id(case.study.site))
+                _check_site(reader)
+            warnings |= dict.fromkeys(reader.warnings)
+        except InputError as error:
+            faults |= dict.fromkeys(str(error).splitlines())
+        if len(faults) >= MOST_FAULTS:
+            break
+    if faults:
+        raise InputError("\n".join(faults))
+    return list(warnings)
+
+
+def _check_site(reader: SiteReader) -> None:
+    study = reader.study
+    if any(load.demand_response and load.demand_response.share for load in study.site.loads.values()):
+        reader.warnings += json.loads(prepare(study).attrs["warnings"])
+        return
+    reader.read_all()
+    reader.warnings += site_warnings(study)
+    list_tasks(study, reader.warnings)
+
+
+def _read_method_series(reader: SiteReader) -> None:
+    """The series that listed scenarios put in place of the site's."""
+    scenarios = getattr(reader.study.method, "scenarios", None)
+    if not isinstance(scenarios, list):
+        return
+    measures = {".".join(map(str, key)): measure for key, _, measure in walk_series(reader.study.site)}
+    for index, scenario in enumerate(scenarios):
+        for name, series in scenario.set.items():
+            measure = measures.get(name.removeprefix("site."), Measure("price"))
+            reader.read(("method", "scenarios", index, "set", name), series, measure)

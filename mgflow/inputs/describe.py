@@ -1,0 +1,67 @@
+"""A study in a few lines, so that its author can see that it was understood."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from mgflow.spec import Site, Study
+from mgflow.spec.site import COMPONENTS
+
+NAMES_SHOWN = 6
+
+
+def describe(study: Study) -> Iterator[str]:
+    if study.title:
+        yield f"Title: {study.title}"
+    site = study.site
+    yield f"Horizon: {_horizon(site)}"
+    yield f"Grid: {_grid(site)}"
+    for section in COMPONENTS:
+        if names := list(getattr(site, section)):
+            more = f" and {len(names) - NAMES_SHOWN:,} more" if len(names) > NAMES_SHOWN else ""
+            yield f"{section.replace('_', ' ').capitalize()}: {', '.join(names[:NAMES_SHOWN])}{more}"
+    if site.network:
+        yield f"Network: {_count(len(site.network.lines), 'line')} at {site.network.voltage_kv:g} kV"
+    yield f"Method: {_method(study)}"
+    if study.rolling:
+        yield f"Rolling: windows of {study.rolling.horizon:g} h, every {study.rolling.step:g} h"
+    if study.case_count > 1:
+        yield f"Cases: {study.case_count:,} ({' × '.join(_factors(study))}). The lines above describe the first."
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _horizon(site: Site) -> str:
+    axis = site.time.axis
+    text = f"{_count(axis.periods, 'period')} of {f'{axis.step * 60:g} min' if axis.step < 1 else f'{axis.step:g} h'}"
+    if axis.start is None:
+        return text
+    first, last = (f"{axis.local_time(hours):%Y-%m-%d %H:%M}" for hours in (0, axis.hours))
+    return f"{text}, from {first} to {last} ({axis.timezone})"
+
+
+def _grid(site: Site) -> str:
+    if site.grid is None:
+        return "none; the site is off-grid"
+    export = f"export up to {site.grid.export_limit:g} {site.power_unit}" if site.grid.export_limit else "no export"
+    return f"import up to {site.grid.import_limit:g} {site.power_unit}, {export}"
+
+
+def _method(study: Study) -> str:
+    method: Any = study.method
+    if method.name != "islanding":
+        return method.name
+    lengths = " or ".join(f"{hours:g}" for hours in method.duration)
+    starts = "any period" if method.starts is None else _count(len(method.starts), "start")
+    loads = "all loads" if method.min_priority is None else f"loads of priority {method.min_priority} and up"
+    return f"islanding, for outages of {lengths} h from {starts}, serving {loads}"
+
+
+def _factors(study: Study) -> Iterator[str]:
+    if study.cases:
+        yield _count(len(study.cases), "named case")
+    for key, values in study.sweep.items():
+        yield f"{_count(len(values), 'value')} of {key}"
+    if study.samples and study.samples.index is None:
+        yield _count(study.samples.count or 1, "sample")
