@@ -32,8 +32,9 @@ class Runs:
             name: read_array(dataset, f"{prefix}_{name}", "run", offset, *units) for name, units in flows.items()
         }
         for kind in {kind for units in flows.values() for kind in units}:
-            if [str(name) for name in dataset[kind].values] != site.names(kind):
-                raise Malformed(f"the runs and the site differ in their {kind} names")
+            is_renamed = kind in dataset.coords and list(map(str, dataset[kind].values)) != site.names(kind)
+            if is_renamed or dataset.sizes[kind] != site.dataset.sizes[kind]:
+                raise Malformed(f"the runs and the site differ in the dimension {kind}")
         length = self.end - self.first
         if np.any((length < 0) | (length > dataset.sizes[offset])):
             raise Malformed(f"{prefix}_first and {prefix}_end give runs that do not fit the dimension {offset}")

@@ -30,7 +30,7 @@ def culprits(trial: Trial, is_mended: Callable[[Trial], bool]) -> Iterator[Culpr
 
 
 def _differs(lifted: Trial, trial: Trial) -> bool:
-    if trial.outages is not None and not trial.outages.equals(lifted.outages):
+    if trial.outages is not None and lifted.outages is not None and not trial.outages.equals(lifted.outages):
         return True
     return lifted.study.method != trial.study.method or not lifted.inputs.equals(trial.inputs)
 

@@ -35,7 +35,7 @@ class Facts:
     def when(self, period: int) -> str:
         return describe_period(self.inputs, int(period))
 
-    def power(self, value: float) -> str:
+    def power(self, value: float | np.ndarray) -> str:
         return f"{_number(value)} {self.inputs.attrs['power_unit']}"
 
     def energy(self, value: float) -> str:
@@ -66,5 +66,5 @@ def what_helps(remedies: Iterable[str]) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _number(value: float) -> str:
+def _number(value: float | np.ndarray) -> str:
     return np.format_float_positional(float(value), precision=6, fractional=False, trim="-")

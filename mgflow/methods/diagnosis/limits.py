@@ -30,7 +30,7 @@ def _set(trial: Trial, units: np.ndarray, **values: float) -> Trial:
 
 def _key(kind: str, key: str, lifted: float, cause: str, remedy: str) -> Limit:
     variable = f"{kind.removesuffix('_load')}_{key}"
-    return Limit(key, kind, partial(_set, **{variable: lifted}), cause, remedy)
+    return Limit(key, kind, lambda trial, units: _set(trial, units, **{variable: lifted}), cause, remedy)
 
 
 def _ample_power(trial: Trial) -> float:
