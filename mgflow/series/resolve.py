@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from mgflow.errors import InputError
 from mgflow.series.axis import TimeAxis
+from mgflow.series.faults import FileFault, Remarks
 from mgflow.series.tariff import tariff_values
 from mgflow.spec.series import FileSeries, Tariff
 
@@ -59,12 +60,22 @@ class SeriesReader:
         return self._whole_flags(values, key) if quantity == "flag" else values
 
     def _file(self, series: FileSeries, key: str, quantity: Quantity) -> list[float]:
-        import pandas as pd
+        from mgflow.series.conversion import Conversion
+        from mgflow.series.horizon import Horizon
+        from mgflow.series.reading import read_file
 
-        frame = pd.read_csv(series.file)
-        frame.index = pd.to_datetime(frame.iloc[:, 0], utc=True).dt.tz_localize(None)
-        values = frame[series.column].reindex(self.axis.coordinate(), method="ffill")
-        return (values * (1 if series.scale is None else series.scale) + series.offset).tolist()
+        remarks = Remarks()
+        try:
+            conversion = Conversion(series, quantity, self.power_unit, self.currency, remarks)
+            values: list[float] = read_file(conversion, Horizon(self.axis)).tolist()
+        except FileFault as fault:
+            raise InputError(f"{key}: {series.file} {fault}") from None
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+        # Results store these, so they name the file without its folder.
+        self.notes.append(f"{key}: {series.file.name}, {'; '.join(remarks.notes)}.")
+        self.warnings += [f"{key}: {series.file.name} {sentence}" for sentence in remarks.warnings]
+        return self._whole_flags(values, key) if quantity == "flag" else values
 
     def _whole_flags(self, shares: list[float], key: str) -> list[float]:
         """A flag that changes inside a period takes the cautious side: not available, or bound to run."""

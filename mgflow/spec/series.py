@@ -2,7 +2,6 @@
 
 import codecs
 import difflib
-import math
 import re
 from collections.abc import Mapping
 from datetime import UTC, date, timedelta, timezone, tzinfo
@@ -12,9 +11,7 @@ from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
     FiniteFloat,
@@ -23,13 +20,17 @@ from pydantic import (
     field_validator,
 )
 
+from mgflow.spec.base import Section
+from mgflow.spec.values import Duration, Moment, parse_number, shown
+
 CLOCK = re.compile(r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.0+)?)?)?\s*(?:([ap])\.?m\.?)?", re.I)
 UTC_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])(\d\d?)(?::?([0-5]\d))?", re.I)
-DURATION = re.compile(r"(\d+\.?\d*|\.\d+)\s*(s|sec|min|h|d)?", re.I)
-HOURS_IN = {"s": 1 / 3600, "sec": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_GROUPS = {"weekdays": "mon-fri", "weekends": "sat-sun", "weekend": "sat-sun", "all": "mon-sun", "daily": "mon-sun"}
-MONTHS = tuple(["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"])
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 
 
 def clock_hours(text: str) -> float | None:
@@ -63,12 +64,6 @@ def find_zone(name: str) -> tzinfo:
         raise ValueError(f'"{name}" is not a time zone. {remedy}') from None
 
 
-def _not_a_flag(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("must be a number, not true or false")
-    return value
-
-
 def _as_text(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
@@ -80,7 +75,7 @@ def _time_of_day(value: Any) -> float:
     if hours is None and re.fullmatch(r"[0-9]{1,2}(\.[0-9]+)?", str(value)):
         hours = float(value)
     if hours is None or hours > 24:
-        raise ValueError(f'"{value}" is not a time of day. Write it like 16:00.')
+        raise ValueError(f"is {shown(value)}, which is not a time of day. Write it like 16:00.")
     return hours
 
 
@@ -96,7 +91,7 @@ def _calendar_numbers(value: Any, names: tuple[str, ...], example: str) -> list[
             for place in [next((i for i, name in enumerate(names) if _names(word, name, i + 1)), -1)]
         ]
         if -1 in ends:
-            raise ValueError(f'"{item}" is not understood. Write {example}.')
+            raise ValueError(f"has {shown(item)}, which is not understood. Write {example}.")
         numbers |= {(ends[0] + k) % len(names) + 1 for k in range((ends[-1] - ends[0]) % len(names) + 1)}
     if not numbers:
         raise ValueError(f"is empty. Leave it out, or write {example}.")
@@ -109,16 +104,12 @@ def _names(word: str, name: str, number: int) -> bool:
     return len(word) >= 3 and name.startswith(word)
 
 
-Number = Annotated[FiniteFloat, BeforeValidator(_not_a_flag)]
+Number = Annotated[FiniteFloat, BeforeValidator(parse_number)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 TimeOfDay = Annotated[float, BeforeValidator(_time_of_day, json_schema_input_type=str | float)]
 
 
-class _Keys(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class FileSeries(_Keys):
+class FileSeries(Section):
     """A column of a CSV or xlsx file."""
 
     file: Path = Field(description="A CSV or xlsx file, relative to the YAML file that names it.")
@@ -133,8 +124,8 @@ class FileSeries(_Keys):
     dayfirst: bool | None = Field(None, description="Whether 03/04 is 3 April.")
     typical_year: bool = Field(False, description="Match by month, day and time, whatever the year.")
     fill: Literal["interpolate", "previous"] | None = Field(None, description="How to fill gaps.")
-    starts_at: Text | None = Field(None, description="When the first row of a file without stamps begins.")
-    step: float | None = Field(None, description="The duration of each row.")
+    starts_at: Moment | None = Field(None, description="When the first row of a file without stamps begins.")
+    step: Duration | None = Field(None, description="The duration of each row.")
     time_column: list[Text] | Literal[False] | None = Field(
         None, description="The column or columns with the stamps, or false to read row by row."
     )
@@ -147,33 +138,24 @@ class FileSeries(_Keys):
     def _locate(cls, value: Any, info: ValidationInfo) -> Any:
         """With a `base` folder in the validation context, a relative path starts there."""
         if not isinstance(value, str | Path) or not str(value).strip():
-            raise ValueError("must be the name of a file")
+            raise ValueError("must be the name of a file.")
         path = Path(str(value).replace("\\", "/"))
         path = path.expanduser() if str(path).startswith("~/") else path
         return (info.context or {}).get("base", Path()) / path
-
-    @field_validator("where", mode="before")
-    @classmethod
-    def _empty_where(cls, value: Any) -> Any:
-        return {} if value is None else value
 
     @field_validator("time_column", mode="before", json_schema_input_type=str | int | list[str | int] | bool | None)
     @classmethod
     def _listed(cls, value: Any) -> Any:
         if value is True or value == []:
-            raise ValueError("must be a column, a list of columns, or false")
+            raise ValueError("must be a column, a list of columns, or false.")
         return value if value is None or value is False or isinstance(value, list) else [value]
 
-    @field_validator("step", mode="before", json_schema_input_type=str | float | None)
+    @field_validator("step")
     @classmethod
-    def _hours(cls, value: Any) -> float | None:
-        if value is None:
-            return None
-        found = DURATION.fullmatch(str(value).strip())
-        hours = float(found[1]) * HOURS_IN[(found[2] or "h").lower()] if found else math.nan
-        if not 1 / 3600 <= hours <= 8784:
-            raise ValueError("must be a duration from one second to one year, such as 15min")
-        return hours
+    def _usable_step(cls, value: float | None) -> float | None:
+        if value is not None and not 1 / 3600 <= value <= 8784:
+            raise ValueError("must be a duration from one second to one year, such as 15min.")
+        return value
 
     @field_validator("timezone")
     @classmethod
@@ -187,7 +169,7 @@ class FileSeries(_Keys):
     def _one_character(cls, value: str | None) -> str | None:
         value = {"tab": "\t", "\\t": "\t", "space": " "}.get(value or "", value)
         if value is not None and (len(value) != 1 or value in '"\r\n'):
-            raise ValueError("must be one character, or `tab` or `space`")
+            raise ValueError("must be one character, or `tab` or `space`.")
         return value
 
     @field_validator("encoding")
@@ -197,11 +179,13 @@ class FileSeries(_Keys):
             if value is not None:
                 "".encode(codecs.lookup(value).name)
         except (LookupError, ValueError):
-            raise ValueError(f'"{value}" is not an encoding. Use a name such as cp1252 or shift_jis.') from None
+            raise ValueError(
+                f"is {shown(value)}, which is not an encoding. Use a name such as cp1252 or shift_jis."
+            ) from None
         return value
 
 
-class Rate(_Keys):
+class Rate(Section):
     """A value that holds at certain local times."""
 
     value: FiniteFloat = Field(description="The value while this rate holds.")
@@ -228,13 +212,11 @@ class Rate(_Keys):
         return None if value is None else _calendar_numbers(value, MONTHS, "months such as [6, 7, 8] or jun-aug")
 
 
-class Tariff(_Keys):
+class Tariff(Section):
     """A time-of-use schedule in the site's local time."""
 
     default: FiniteFloat = Field(description="The value where no rate holds.")
-    rates: Annotated[list[Rate], BeforeValidator(lambda rates: rates or [])] = Field(
-        [], description="Where rates overlap, the later one holds."
-    )
+    rates: list[Rate] = Field([], description="Where rates overlap, the later one holds.")
 
 
 # These tags appear in the `loc` of validation errors, where they are no keys of the study.

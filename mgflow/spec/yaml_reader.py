@@ -20,7 +20,7 @@ CONSTANTS_BEYOND = {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan
 # `01` stays text: it may be a name, and it still validates as a number where one is wanted.
 INTEGER = re.compile(r"[-+]?(0|[1-9](_?[0-9]){0,30})")
 FLOAT = re.compile(r"[-+]?(?!0[0-9]+$)([0-9](_?[0-9])*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
-PLAIN_TAGS = {None, "!"} | {f"tag:yaml.org,2002:{name}" for name in ["str", "int", "float", "bool", "null", "seq", "map"]}
+PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
 INDENT = re.compile(r"^(?:[ \t\xa0]|-(?=[ \t\xa0]))+", re.MULTILINE)
 TAB_WIDTHS = (2, 4, 8)
 NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿ€£¥°²³µ±§©®–—‘’“”„«»…·\xa0]")
@@ -153,7 +153,7 @@ class _Composer:
             node = self.anchors[event.anchor]
             _check_depth(depth + node.height, line)
             return _Node(node.value, line, node.size, node.height)
-        if event.tag not in PLAIN_TAGS:
+        if event.tag and not PLAIN_TAGS.fullmatch(event.tag):
             raise _Fault(line, f"the tag {event.tag} is not allowed: a study holds plain data. Remove it.")
         if isinstance(event, yaml.ScalarEvent):
             is_text = event.tag.endswith("str") if event.tag else bool(event.style)

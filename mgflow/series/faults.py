@@ -1,0 +1,27 @@
+"""What can be wrong with a data file, and what there is to say about one that was read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+
+class FileFault(Exception):
+    """The rest of a sentence that begins with the file's name, and then the remedy."""
+
+
+@dataclass
+class Remarks:
+    """`notes` are phrases on how a file was read. `warnings` continue a sentence that begins with its name."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def quoted(text: str) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in text[:200])
+    return f'"{text}"' if len(text) <= 70 else f'"{text[:67]}..."'
+
+
+def listed(texts: Iterable[str], most: int = 12) -> str:
+    distinct = list(dict.fromkeys(texts))
+    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(map(quoted, distinct[:most])) + rest
