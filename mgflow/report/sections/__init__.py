@@ -1,0 +1,42 @@
+"""What a method, the network or a rolling horizon adds to a case's report: a module here, under its name.
+
+A section may have any of these:
+
+- `sentences(result)`: plain sentences for the verdict, which the command line prints too;
+- `tiles(result)`: one or two headline figures;
+- `charts(result)`, with `FIGURES`: every name that one of those charts can have;
+- `tables(result)`.
+"""
+
+import json
+import pkgutil
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+import xarray as xr
+
+
+def _sections() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__)]
+
+
+def _load(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name}")
+
+
+def study_of(result: xr.Dataset) -> dict[str, Any]:
+    """The resolved study as plain data. Durations are hours."""
+    return json.loads(result.attrs["study"])
+
+
+def gather(result: xr.Dataset, part: str) -> list[Any]:
+    """`part` of every section that applies to this result."""
+    study = study_of(result)
+    names = [study["method"]["name"], *["network"] * ("bus" in result.dims), *["rolling"] * bool(study.get("rolling"))]
+    sections = [_load(name) for name in names if name in _sections()]
+    return [item for section in sections if hasattr(section, part) for item in getattr(section, part)(result)]
+
+
+def figure_names() -> list[str]:
+    return [name for section in _sections() for name in getattr(_load(section), "FIGURES", ())]

@@ -1,0 +1,86 @@
+"""Figures and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import xarray as xr
+
+from mgflow.clock import describe_period
+
+ROUND_OFF = 1e-7
+
+
+def number(value: float) -> str:
+    """`12,346`, `123.46`, `1.5` or `0.0123`."""
+    if abs(value) < ROUND_OFF:
+        return "0"
+    if abs(value) < 1:
+        return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}".rstrip("0").removesuffix(".")
+
+
+def amount(value: float) -> str:
+    """Money without its currency: `12,345.60`."""
+    return number(value) if abs(value) < 0.1 else f"{value:,.2f}"
+
+
+def money(dataset: xr.Dataset, value: float) -> str:
+    return f"{amount(value)} {dataset.attrs['currency']}".strip()
+
+
+def power(dataset: xr.Dataset, value: float) -> str:
+    return f"{number(value)} {dataset.attrs['power_unit']}"
+
+
+def energy(dataset: xr.Dataset, value: float) -> str:
+    return f"{power(dataset, value)}h"
+
+
+def percent(share: float, digits: int = 1) -> str:
+    """`93.4 %`. More digits appear where fewer would show 0 or 100 for a share that is neither."""
+    while digits < 8 and share not in (0, 1) and round(100 * share, digits) in (0, 100):
+        digits += 1
+    text = f"{100 * share:,.{digits}f}"
+    return f"{text.rstrip('0').removesuffix('.') if digits else text} %"
+
+
+def hours(value: float) -> str:
+    """`4 h` or `15 min`."""
+    return f"{number(value * 60)} min" if 0 < value < 1 else f"{number(value)} h"
+
+
+def count(how_many: int, noun: str, plural: str = "") -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[str], joint: str = "and", most: int = 6) -> str:
+    """`a, b and c`, or `a, b and 7 more`."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def when(dataset: xr.Dataset, period: int) -> str:
+    """A period's start. Where the horizon lies within one day, the clock time is enough."""
+    first, last, moment = (describe_period(dataset, int(at)) for at in (0, dataset.sizes["time"] - 1, period))
+    return moment[11:] if not moment.startswith("hour") and first[:10] == last[:10] == moment[:10] else moment
+
+
+def spans(dataset: xr.Dataset, periods: Sequence[int] | np.ndarray) -> str:
+    """Sorted periods as `03:00 and 08:00 to 11:00`, by their starts."""
+    groups = np.split(np.asarray(periods), np.flatnonzero(np.diff(periods) > 1) + 1)
+    most = 4
+    words = [" to ".join(when(dataset, at) for at in dict.fromkeys(group[[0, -1]])) for group in groups[:most]]
+    rest = sum(map(len, groups[most:]))
+    return listing([*words, count(rest, "later time")] if rest else words)
+
+
+def cell(value: object) -> str:
+    """A value in a table. An absent limit and an unknown are blank."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, int | float | np.number):
+        return number(float(value)) if math.isfinite(value) else ""
+    return "" if value is None else str(value)
