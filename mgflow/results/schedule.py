@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+RESERVE_HOLDERS = ("grid", "generator", "storage", "load")
 # (variable, column suffix). A variable that a result lacks gives no columns.
 COLUMNS = (
     ("grid_power", "power"),
@@ -13,6 +14,10 @@ COLUMNS = (
     ("storage_energy", "energy"),
     ("load_demand", "power"),
     ("flexible_power", "power"),
+    *((f"{kind}_reserve_{side}", f"reserve_{side}") for kind in RESERVE_HOLDERS for side in ("up", "down")),
+    ("generator_standby", "standby"),
+    ("load_armed", "armed"),
+    ("flexible_armed", "armed"),
     ("bus_voltage", "voltage"),
 )
 

@@ -1,21 +1,34 @@
 """Keys of the chance-constrained method."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from mgflow.spec.base import Fault
 from mgflow.spec.methods.base import Method
-from mgflow.spec.values import Duration, Number, PositiveDuration
+from mgflow.spec.quantities import PROBABILITY
+from mgflow.spec.series import Series
+from mgflow.spec.site import Site
+from mgflow.spec.values import Duration, PositiveDuration
 
 
 class Chance(Method):
     """The cheapest plan, reserves included, that switches to an island with a given probability in every period."""
 
     name: Literal["chance"] = Field(description="Selects this method.")
-    psi: dict[int, Annotated[Number, Field(ge=0, lt=1)]] = Field(
-        min_length=1, description="For each priority, the least probability of successful islanding."
+    psi: dict[int, Annotated[Series, PROBABILITY]] = Field(
+        min_length=1, description="For each priority, the least probability of successful islanding: a series."
     )
     response_time: PositiveDuration = Field(0.25, description="Time within which a generator must ramp to its reserve.")
     sustain: Duration | None = Field(
         None, description="For how long storage must hold its reserve. Left out: `response_time`."
     )
+
+    def conflicts(self, site: Site) -> Iterator[Fault]:
+        for priority, series in self.psi.items():
+            key = ("method", "psi", str(priority))
+            if priority not in site.priorities():
+                known = ", ".join(map(str, site.priorities())) or "none"
+                yield key, f"is not the priority of any load. The site has: {known}. Use one of those."
+            yield from site.series_faults(key, series, PROBABILITY)

@@ -1,0 +1,73 @@
+"""The cheapest plan whose reserves give each priority its probability of successful islanding (Liu et al.)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mgflow.errors import Infeasible
+from mgflow.methods.chance import region
+from mgflow.methods.chance.cuts import ChanceMaster
+from mgflow.methods.chance.formulation import Formulation, formulate, formulate_reserves, sustain_of
+from mgflow.methods.chance.reach import out_of_reach
+from mgflow.methods.chance.sampling import evaluate
+from mgflow.methods.readout import Variables, plan_result
+from mgflow.results import unit_of, with_summary
+from mgflow.scenarios.net_error import requirements as make_scenarios
+from mgflow.solver.algorithms import matrices_of, start_clock
+from mgflow.solver.search import NoSolution, Progress, Solution, minimise
+from mgflow.spec import Study
+
+__all__ = ["evaluate", "formulate", "make_scenarios", "solve"]
+
+
+def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
+    problem, required = formulate_reserves(inputs, scenarios, study), scenarios["psi_required"].values
+    settings = start_clock(study.solver)
+    try:
+        if ((required >= 1) & (problem.spread > 0)).any():  # a normal error has no greatest value
+            raise NoSolution
+        master = ChanceMaster(matrices_of(problem.model), problem, required)
+        solution = minimise(master, problem.objectives, settings, progress)
+    except NoSolution:
+        if progress:
+            progress("No schedule exists. Looking for the reason")
+        raise Infeasible(out_of_reach(problem, scenarios, replace(start_clock(study.solver), gap=1.0))) from None
+    result = plan_result(problem.plan, solution, reserve_variables(problem, scenarios, solution))
+    result = result.merge(scenarios)
+    return with_summary(result, **chance_figures(result, study))
+
+
+def reserve_variables(problem: Formulation, scenarios: xr.Dataset, solution: Solution) -> Variables:
+    site = problem.plan.site
+    power, priorities = unit_of(site.inputs, "power"), scenarios["priority"].values
+    up, down, spread = solution[problem.room_up], solution[problem.room_down], problem.spread
+    holds = np.minimum(up, down) >= -1e-6 * site.power_scale
+    deviation = np.where(spread > 0, spread, 1)
+    psi = np.where(spread > 0, region.probability(up / deviation, down / deviation), holds)
+    loads, flexible = solution[problem.armed.loads], solution[problem.armed.flexible]
+    armed = loads @ (site.loads.priority[:, None] == priorities)
+    armed += flexible @ (site.flexible.priority[:, None] == priorities)
+    return {
+        "generator_reserve_up": (("time", "generator"), solution[problem.generators.up], power),
+        "generator_reserve_down": (("time", "generator"), solution[problem.generators.down], power),
+        "storage_reserve_up": (("time", "storage"), solution[problem.storage.up], power),
+        "storage_reserve_down": (("time", "storage"), solution[problem.storage.down], power),
+        "load_armed": (("time", "load"), loads, power),
+        "flexible_armed": (("time", "flexible_load"), flexible, power),
+        "armed_load": (("time", "priority"), armed, power),
+        "room_up": (("time", "priority"), up, power),
+        "room_down": (("time",), down[:, 0], power),
+        "psi": (("time", "priority"), psi, {"units": "1"}),
+    }
+
+
+def chance_figures(result: xr.Dataset, study: Study) -> dict[str, Any]:
+    lowest = zip(result["priority"].values.tolist(), result["psi"].values.min(axis=0).tolist(), strict=True)
+    sustain = sustain_of(study)
+    meaning = (
+        "psi is the probability of the switch to the island, not of lasting through an outage. "
+        f"Storage can hold its reserve for {sustain * 60:g} min (sustain)."
+    )
+    return {"psi": {str(priority): psi for priority, psi in lowest}, "sustain": sustain, "psi_meaning": meaning}
