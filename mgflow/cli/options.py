@@ -1,5 +1,6 @@
 """Arguments that several commands take, and how their text is read."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,14 +25,15 @@ def read_settings(settings: list[str] | None) -> dict[str, Any]:
         key, equals, text = setting.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {setting} needs a key and a value. Write it like --set method.duration=8h.")
-        overrides[key.strip()] = parse_value(text)
+        try:
+            overrides[key.strip()] = parse_value(text)
+        except InputError as error:
+            raise InputError(f"--set {key}: {error}") from None
     return overrides
 
 
 def require_folder(path: Path) -> None:
     """Refuse an `--out` that cannot take results before any long work is done."""
-    import os
-
     nearest = next(place for place in (path, *path.absolute().parents) if os.path.lexists(place))
     if not nearest.is_dir():
         raise InputError(f"Cannot write to {path}: {nearest} is not a folder. Give --out a folder.")

@@ -12,6 +12,7 @@ from mgflow.cli.options import require_folder
 from mgflow.errors import Infeasible, InputError, MgflowError, OutOfTime
 
 CASES_SHOWN = 20
+SHELL_MARKS = "'\"`$\\{}"  # Snakemake's cluster plugins put the working folder into a command line
 
 
 def run(
@@ -42,6 +43,8 @@ def run(
         raise InputError(f"--cores is {cores}. Give a whole number from 1 up, or all.")
     require_folder(out)
     on_cluster = slurm or any(word.startswith(("--profile", "--executor")) for word in passed_on)
+    if on_cluster and set(str(out.absolute())) & set(SHELL_MARKS):
+        raise InputError(f"A cluster's shell would misread {out.absolute()}. Give --out a path without {SHELL_MARKS}")
     options = ["--profile", str(SLURM_PROFILE)] * slurm + ["--cores", cores or "all"] * bool(cores or not on_cluster)
     succeeded, dry = launch(studies, out, [*passed_on, *options] if cores else [*options, *passed_on])
     if dry:

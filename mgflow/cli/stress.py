@@ -44,13 +44,13 @@ def stress(
         renewables_error=renewables_error,
         without=without or [],
     )
-    with terminal.progress("Cutting the grid at every start"):
+    with terminal.progress("Cutting the grid at every start") as progress:
         from mgflow import audit, pipeline, results
         from mgflow.workflow import case_files
 
         result = results.open_result(folder)
         terminal.require_passed(audit.audit(result), f"the result in {folder}")
-        outcome = pipeline.stress(result, **options)
+        outcome = pipeline.stress(result, **options, progress=progress)
         folder = case_files.case_folder(folder)
         had_report = (folder / case_files.REPORT_FILE).exists()
         written = case_files.write_stress(outcome, folder)

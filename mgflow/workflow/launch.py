@@ -1,6 +1,8 @@
 """Starting Snakemake on the workflow that comes with the package, from any folder."""
 
+import logging
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -21,6 +23,7 @@ def launch(studies: Mapping[str, Path], out: Path, options: Sequence[str]) -> tu
     """
     from snakemake import cli
     from snakemake.exceptions import print_exception
+    from snakemake.logging import logger
 
     config = {"results": ".", "studies": [{name: str(path.absolute())} for name, path in studies.items()]}
     config_file = out.absolute() / WORK_FOLDER / "configs" / f"{digest(config)}.json"
@@ -31,11 +34,20 @@ def launch(studies: Mapping[str, Path], out: Path, options: Sequence[str]) -> tu
         parser, arguments = cli.parse_args([*fixed, *options])
         arguments.directory = out.absolute()
         arguments.configfile = [config_file, *(Path(file).absolute() for file in arguments.configfile or [])]
-        if arguments.quiet is None:
-            arguments.quiet = ["reason", "host"]
+        asks_for_more = arguments.verbose or arguments.printshellcmds or arguments.quiet is not None
+        if arguments.executor in (None, "local") and not asks_for_more:
+            logger.addFilter(_in_brief)
         return bool(cli.args_to_api(arguments, parser)), arguments.executor == "dryrun"
     except Exception as error:
         print_exception(error)
         return False, False
     finally:
+        logger.removeFilter(_in_brief)
         os.chdir(here)
+
+
+def _in_brief(record: logging.LogRecord) -> bool:
+    """Cut Snakemake's page of text for each job down to a line. Warnings and errors pass."""
+    if line := getattr(record, "rule_msg", None) if record.levelno < logging.WARNING else None:
+        print(line, file=sys.stderr, flush=True)
+    return record.levelno >= logging.WARNING or str(record.msg).startswith("Nothing to be done")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import xarray as xr
@@ -24,7 +24,7 @@ def prepare(batch: Plan, case: PlannedCase, progress: Progress) -> None:
 
     def read() -> xr.Dataset:
         current = _cases(batch.file, batch.samples, batch.batches[0]).get(case.name)
-        dataset = current and inputs.prepare(current.study)
+        dataset = inputs.prepare(current.study) if current else None
         if current is None or dataset is None or Sources().digest(current.study) != case.source:
             raise InputError(f"{batch.file} or its data changed during the run. Run it again.")
         return dataset
@@ -41,7 +41,7 @@ def scenarios(batch: Plan, case: PlannedCase, progress: Progress) -> None:
 def solve(batch: Plan, case: PlannedCase, progress: Progress) -> None:
     from mgflow import pipeline
 
-    _cached(batch, case, "solve", lambda *given: pipeline.solve_case(*given, progress), "prepare", "scenarios")
+    _cached(batch, case, "solve", partial(pipeline.solve_case, progress=progress), "prepare", "scenarios")
 
 
 def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
@@ -74,7 +74,7 @@ def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
 
     written = []
     if batch.stress and (result := _result(batch, case)) is not None:
-        outcome = pipeline.stress(result, **batch.stress.model_dump())
+        outcome = pipeline.stress(result, **batch.stress.model_dump(), progress=progress)
         written = case_files.write_stress(outcome, batch.space.folder / case.name)
     batch.space.record(case.name, "stress", case.keys["stress"], exact=written)
 

@@ -1,0 +1,146 @@
+"""The workflow through Snakemake itself. Each test starts several processes, so each checks a whole story."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from sweeps import SWEEP, command, edit, mgflow, read_table, run_steps, write_study
+
+from mgflow.workflow.lock import hold_lock
+from mgflow.workflow.worker import read_errors
+
+ROOT = Path(__file__).parents[2]
+NO_FIGURES = ("--", "--config", "figures=false")
+
+
+def snakemake(folder, *arguments):
+    words = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", *arguments]
+    return subprocess.run(words, capture_output=True, text=True, cwd=folder, timeout=600)
+
+
+def ages(folder, pattern="**/*.*"):
+    return {path: path.stat().st_mtime_ns for path in folder.glob(pattern)}
+
+
+def test_a_run_under_awkward_names_writes_everything_once(tmp_path):
+    odd = """a {b} $(touch gone) 'c' "d" `e`;*"""
+    study, out = write_study(tmp_path / odd, SWEEP, name=odd), tmp_path / f"out {odd}"
+    done = mgflow("run", study.name, "--out", out, "--cores", 1, cwd=study.parent)
+    assert done.returncode == 0, done.stderr
+    assert "1 optimal, 1 infeasible" in done.stdout
+    feasible, infeasible = read_table(out / odd)
+    assert (feasible["cost"], infeasible["status"]) == ("34", "infeasible")
+    files = {path.name for path in (out / odd / feasible["case"]).iterdir()}
+    assert files >= {"result.nc", "schedule.csv", "summary.json", "dispatch.png", "report.html"}
+    assert (out / odd / "report.html").stat().st_size > 0
+    assert not list(tmp_path.rglob("gone"))
+
+    before = ages(out / odd)
+    edit(study, "method:", "# a comment\nmethod:")
+    again = mgflow("run", study, "--out", out)
+    assert again.returncode == 0 and "Nothing to be done" in again.stderr, again.stderr
+    assert ages(out / odd) == before
+
+
+def test_a_killed_run_resumes_and_ends_with_the_table_of_an_unbroken_one(tmp_path):
+    study = write_study(tmp_path, "samples: {count: 12, seed: 1, errors: {site.grid.price: {uniform: 0.3}}}")
+    arguments = ("run", study, "--out", tmp_path / "out", "--cores", 1, *NO_FIGURES)
+    folder, records = tmp_path / "out" / "study", tmp_path / "out/.mgflow/studies/study/records/evaluate"
+    with subprocess.Popen(command(*arguments), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while len(list(records.glob("[!.]*"))) < 2:
+            assert process.poll() is None
+            time.sleep(0.01)
+        jobs = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+    deadline = time.monotonic() + 60
+    while any(map(is_alive, jobs)):
+        assert time.monotonic() < deadline, "a job outlived its run"
+        time.sleep(0.05)
+    kept = {path: age for record in records.glob("[!.]*") for path, age in ages(folder / record.name, "*").items()}
+    assert 2 <= len(list(records.glob("[!.]*"))) < 12
+    assert not (folder / "summary.csv").exists()
+
+    done = mgflow(*arguments)
+    assert done.returncode == 0, done.stderr
+    assert kept.items() <= ages(folder).items()
+    assert not list(folder.rglob("*.partial*"))
+    assert read_table(folder) == read_table(run_steps(study, cores=3, summarise=True).space.folder)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_case_with_bad_data_fails_the_run_at_its_end(tmp_path):
+    study = write_study(tmp_path, "cases: {bad: {site.grid.price.file: short.csv}, good: {}}")
+    (tmp_path / "short.csv").write_text("price\n0.1\n")
+    done = mgflow("run", study, "--out", tmp_path / "out", "--cores", 1, *NO_FIGURES)
+    assert done.returncode == 2
+    assert "study/bad" in done.stderr and "short.csv" in done.stderr
+    assert [row["status"] for row in read_table(tmp_path / "out" / "study")] == ["error", "optimal"]
+
+
+def test_a_case_that_kills_its_process_does_not_take_its_batch_along(tmp_path, monkeypatch):
+    monkeypatch.setattr("sweeps.run_case", lambda *arguments: None)
+    plan = run_steps(write_study(tmp_path, "cases: {a: {}, fatal: {}, b: {}}"))
+    script = f"""
+import os, pathlib
+from mgflow.workflow import worker
+worker.run_case = lambda batch, step, case, _: os.kill(os.getpid(), 9) if case.name == "fatal" else print(case.name)
+worker.run_step(worker.Plan.read(pathlib.Path({str(plan.space.batch(plan.batches[0]) / "cases.json")!r})), "solve")
+"""
+    done = subprocess.run([sys.executable, "-uc", script], capture_output=True, text=True, check=True)
+    assert [line for line in done.stdout.splitlines() if not line.startswith("[")] == ["a", "b"]
+    assert list(read_errors(plan)) == ["fatal"]
+    assert "signal 9" in read_errors(plan)["fatal"]["reason"]
+
+
+def test_a_second_run_in_the_same_folder_is_refused(tmp_path):
+    with hold_lock(tmp_path / "out"):
+        done = mgflow("run", write_study(tmp_path), "--out", tmp_path / "out")
+    assert done.returncode == 2 and "Another run" in done.stderr
+
+
+def test_a_folder_that_a_cluster_would_misread_is_refused(tmp_path):
+    done = mgflow("run", write_study(tmp_path), "--out", tmp_path / "in $", "--slurm", "--", "--dry-run")
+    assert done.returncode == 2 and "would misread" in done.stderr
+
+
+@pytest.mark.parametrize("second", ["b/study.yaml", "b/typo.yaml"])
+def test_a_mistake_in_any_study_is_refused_before_anything_runs(tmp_path, second):
+    write_study(tmp_path / "a")
+    write_study(tmp_path / "b")
+    write_study(tmp_path / "b", "sweep: {method.duraton: [1, 2]}", name="typo")
+    done = mgflow("run", "a/study.yaml", second, "--out", "out", cwd=tmp_path)
+    assert done.returncode == 2 and second in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_model_is_a_target_that_follows_the_data(tmp_path):
+    write_study(tmp_path, "cases: {only: {}}")
+    (tmp_path / "mine.yaml").write_text(json.dumps({"studies": ["study.yaml"]}))
+    model = Path("results/study/only/model.lp")
+    for price in ("0.4", "0.4375"):
+        (tmp_path / "prices.csv").write_text(f"price\n0.1\n0.2\n{price}\n")
+        os.utime(tmp_path / "prices.csv", (0, 0))
+        before = (tmp_path / model).read_text() if price != "0.4" else ""
+        done = snakemake(tmp_path, model, "--cores", "1", "--configfile", "mine.yaml")
+        assert done.returncode == 0, done.stderr
+        assert (tmp_path / model).read_text() != before
+    assert not (tmp_path / model).with_name("result.nc").exists()
+
+
+def test_every_shipped_study_is_valid_and_has_a_route_to_its_results(tmp_path):
+    done = snakemake(tmp_path, "all", "optional", "--dry-run", "--cores", "2")
+    assert done.returncode == 0, done.stderr
+    for name in ["example", *(path.stem for path in (ROOT / "config" / "studies").rglob("*.yaml"))]:
+        assert f"{name}: solve" in done.stdout + done.stderr
+    assert not list(tmp_path.glob("results/[!.]*"))
