@@ -9,7 +9,7 @@ from mgflow.inputs.cautions import site_warnings
 from mgflow.inputs.reading import SeriesCache, SiteReader
 from mgflow.inputs.tasks import list_tasks
 from mgflow.spec import Study, expand_cases
-from mgflow.spec.quantities import Measure, walk_series
+from mgflow.spec.quantities import PROBABILITY, Measure, walk_series
 from mgflow.spec.source import MOST_FAULTS
 
 
@@ -30,7 +30,7 @@ def check_study(study: Study, progress: Callable[[str, float], None] | None = No
             if id(case.study.site) not in checked_sites:
                 checked_sites.add(id(case.study.site))
                 _check_site(reader)
-            warnings |= dict.fromkeys(reader.warnings)
+            warnings |= dict.fromkeys([*reader.warnings, *site_warnings(case.study)])
         except InputError as error:
             faults |= dict.fromkeys(str(error).splitlines())
         if len(faults) >= MOST_FAULTS:
@@ -46,12 +46,13 @@ def _check_site(reader: SiteReader) -> None:
         reader.warnings += json.loads(prepare(study).attrs["warnings"])
         return
     reader.read_all()
-    reader.warnings += site_warnings(study)
     list_tasks(study, reader.warnings)
 
 
 def _read_method_series(reader: SiteReader) -> None:
-    """The series that listed scenarios put in place of the site's."""
+    """Required probabilities, and the series that listed scenarios put in place of the site's."""
+    for priority, series in getattr(reader.study.method, "psi", {}).items():
+        reader.read(("method", "psi", str(priority)), series, PROBABILITY)
     scenarios = getattr(reader.study.method, "scenarios", None)
     if not isinstance(scenarios, list):
         return

@@ -114,10 +114,17 @@ def _daily_spans(load: FlexibleLoad, axis: TimeAxis) -> list[Span]:
         # A date, or an hour beyond the first day, says when the repetition begins.
         if span[0] >= 24 or isinstance(window[0], str) and clock_hours(window[0]) is None:
             earliest = span[0]
-        opens, closes = ((axis.local_time(hours).replace(tzinfo=None) - midnight) / HOUR for hours in span)
+        opens, closes = (_on_clock(*pair, midnight, axis) for pair in zip(window, span, strict=True))
         clock = opens % 24, opens % 24 + min(closes - opens, 24)
     assert clock is not None
     return [span for span in _on_local_days(clock, midnight, days, axis) if span[0] >= earliest - 1 - TOLERANCE]
+
+
+def _on_clock(moment: float | str, hours: float, midnight: datetime, axis: TimeAxis) -> float:
+    """Hours on the clock since the first midnight. A number counts on from the start's clock time, whatever the day."""
+    if isinstance(moment, str):
+        return (axis.local_time(hours).replace(tzinfo=None) - midnight) / HOUR
+    return (axis.local_time(0).replace(tzinfo=None) - midnight) / HOUR + hours
 
 
 def _on_local_days(clock: Span, midnight: datetime, days: range, axis: TimeAxis) -> Iterator[Span]:

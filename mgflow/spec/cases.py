@@ -8,6 +8,7 @@ from typing import Any
 
 from mgflow.errors import InputError
 from mgflow.spec.case_names import case_name, key_label, value_label, variant_labels
+from mgflow.spec.site import COMPONENTS, Site
 from mgflow.spec.source import MOST_FAULTS
 from mgflow.spec.study import Study, build_case, case_source
 from mgflow.spec.values import shown
@@ -20,15 +21,41 @@ class _Combination:
     parent: Study
     variant: str | None
     choice: dict[str, int]
-    sites: dict[Any, Any]  # validated sites, shared by the combinations of a study
+    validated: "_Validated"
 
     @cached_property
     def study(self) -> Study:
         source = case_source(self.parent.source, self.parent, self.variant, self.choice)
-        site = (self.variant, *(index for key, index in self.choice.items() if key.startswith("site")))
-        study = build_case(source, {"site": self.sites[site]} if site in self.sites else None)
-        self.sites[site] = study.site
+        which = (self.variant, *(index for key, index in self.choice.items() if key.startswith("site")))
+        typed, known = source.data.get("site"), self.validated.sites.get(which)
+        study = build_case(source, {"site": known or self.validated.reuse_components(typed)})
+        if known is None:
+            self.validated.remember(which, typed, study.site)
         return study
+
+
+class _Validated:
+    """The sites and components that a study's cases have validated. Most are the same from case to case."""
+
+    def __init__(self) -> None:
+        self.sites: dict[Any, Site] = {}
+        # An override copies only what it changes, so identity tells that a component is as it was.
+        self.components: dict[tuple[str, str], tuple[Any, Any]] = {}
+
+    def reuse_components(self, typed: Any) -> Any:
+        if not isinstance(typed, dict):
+            return typed
+        site = {key: dict(value) if isinstance(value, dict) else value for key, value in typed.items()}
+        for (section, name), (keys, component) in self.components.items():
+            if isinstance(site.get(section), dict) and site[section].get(name) is keys:
+                site[section][name] = component
+        return site
+
+    def remember(self, which: Any, typed: Any, site: Site) -> None:
+        self.sites[which] = site
+        for section in COMPONENTS:
+            for name, component in getattr(site, section).items():
+                self.components[section, name] = typed[section][name], component
 
 
 @dataclass
@@ -54,9 +81,9 @@ class Case:
 def expand_cases(study: Study) -> list[Case]:
     """All cases, in the order typed. Each variant and each swept value is validated here at least once."""
     labels, variants = _value_labels(study), variant_labels(study.cases)
-    sites: dict[Any, Any] = {}
+    validated = _Validated()
     combinations = [
-        _Combination(study, variant, dict(zip(study.sweep, indices, strict=True)), sites)
+        _Combination(study, variant, dict(zip(study.sweep, indices, strict=True)), validated)
         for variant in list[str | None](study.cases) or [None]
         for indices in product(*(range(len(values)) for values in study.sweep.values()))
     ]

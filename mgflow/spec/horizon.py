@@ -37,21 +37,36 @@ class Time(Section):
         elif self.end is not None and self.start is None:
             yield "end", "needs time.start. Add that, or give periods."
         else:
+            yield from self._axis_faults()
+
+    def _axis_faults(self) -> Iterator[Fault]:
+        """Build the axis one key at a time, so that a fault lands on its own line."""
+        length = "periods" if self.end is None else "end"
+        for key, arguments in [
+            ("timezone", (1, 1.0, None, None)),
+            ("step", (1, self.step, None, None)),
+            ("start", (1, 1.0, self.start, None)),
+            (length, (self.periods, self.step, self.start, self.end)),
+        ]:
             try:
-                _ = self.axis
+                _axis(*arguments, self.timezone)
             except ValueError as error:
-                yield "", f"is not valid: {error}"
+                yield key, f"is not valid: {error}"
+                return
 
     def moment_faults(self, key: Key | str, moment: float | str, inside: bool = True) -> Iterator[Fault]:
         """Why a moment cannot be read or, if it must be `inside` the horizon, why it is not."""
         axis = self.axis
         if isinstance(moment, str) and self.start is None:
-            yield as_key(key), f'is "{moment}", but the site has no time.start. Add one, or give hours after the start.'
+            yield (
+                as_key(key),
+                f'has "{moment}", but the site has no time.start. Add one, or give hours after the start.',
+            )
             return
         try:
             hours = axis.hours_at(moment)
         except ValueError as error:
-            yield as_key(key), f"is not a moment: {error}"
+            yield as_key(key), f"is not a moment: {error} Or give a clock time such as 23:00, or hours after the start."
             return
         length = axis.periods * axis.step
         if inside and not -TOLERANCE <= hours < length - TOLERANCE:

@@ -60,6 +60,8 @@ def _loosen(field: dict[str, Any], optional: bool) -> None:
     forms = field.get("anyOf", [field])
     if any(form.get("$ref", "").rpartition("/")[2] in SECTIONS_THAT_MAY_BE_EMPTY for form in forms):
         _allow(field, EMPTY)
+    if field.get("additionalProperties") == {"type": "string"}:
+        _allow(field["additionalProperties"], {"type": "number"})
     if any(form.get("type") == "string" and not {"enum", "const"} & form.keys() for form in forms):
         _allow(field, {"type": "number"})
     if optional:

@@ -11,6 +11,7 @@ from mgflow.spec.methods import METHODS
 from mgflow.spec.site import Site
 from mgflow.spec.values import shown
 
+Sections = list[type[BaseModel]]
 EXPECTED = {
     "float": "a number",
     "finite": "a finite number",
@@ -18,8 +19,8 @@ EXPECTED = {
     "bool": "true or false",
     "string": "text",
     "path": "the name of a file",
-    "list": "a list, such as [1, 2]",
-    "tuple": "a list, such as [1, 2]",
+    "list": "a list",
+    "tuple": "a list",
     "dict": "a mapping of `key: value` lines",
     "model": "a mapping of `key: value` lines",
 }
@@ -32,7 +33,7 @@ def explain(error: ValidationError, root: type[BaseModel], data: Any) -> list[Fa
     meant: set[Key] = set()
     missing: list[tuple[Key, str]] = []
     for found in error.errors(include_url=False):
-        key, parents = _follow(found["loc"], root)
+        key, parents, wanted = _follow(found["loc"], root)
         cause = found.get("ctx", {}).get("error")
         if isinstance(cause, Faults):
             faults += [((*key, *inner), text) for inner, text in cause.faults]
@@ -45,7 +46,7 @@ def explain(error: ValidationError, root: type[BaseModel], data: Any) -> list[Fa
         elif found["type"].startswith("union_tag") and key == ("method",):
             faults.append((("method", "name"), _unknown_method(found["input"])))
         elif not any(key == earlier for earlier, _ in faults):
-            faults.append((key, _wrong_value(found, key)))
+            faults.append((key, _wrong_value(found, key, wanted)))
     return faults + [(key, text) for key, text in missing if key not in meant]
 
 
@@ -65,11 +66,11 @@ def _is_model(annotation: Any) -> bool:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 
-def _follow(location: Key, root: type[BaseModel]) -> tuple[Key, list[type[BaseModel]]]:
-    """The key as typed, without the names of union members, and the sections that hold its last part."""
+def _follow(location: Key, root: type[BaseModel]) -> tuple[Key, Sections, Sections]:
+    """The key as typed, without the names of union members, the sections that hold it, and those it may hold."""
     key: list[str | int] = []
     here: list[tuple[Any, str | None]] = [(root, None)]
-    parents: list[type[BaseModel]] = []
+    parents: Sections = []
     for part in location:
         if chosen := [(kind, None) for kind, tag in here if tag == part]:
             here = list(chosen)
@@ -84,13 +85,15 @@ def _follow(location: Key, root: type[BaseModel]) -> tuple[Key, list[type[BaseMo
         ]
         here = [branch for kind in [*inner, *(field.annotation for field in fields)] for branch in _branches(kind)]
         key, parents = [*key, part], models
-    return tuple(key), parents
+    return tuple(key), parents, [kind for kind, _ in here if _is_model(kind)]
 
 
 def _unknown_key(key: Key, known: list[str], data: Any) -> str:
     word = str(key[-1])
     if len(key) == 1 and word in keys_of(Site):
         return "is not a key of a study. It belongs under `site:`."
+    if len(key) == 1 and any(word in keys_of(method) for method in METHODS.values()):
+        return "is not a key of a study. It belongs under `method:`."
     if len(key) == 2 and key[0] == "site" and word in ("method", "solver", "sweep", "cases", "samples", "rolling"):
         return "is not a key of a site. It belongs at the top of the study, with no indent."
     if len(key) == 2 and key[0] == "method":
@@ -107,14 +110,14 @@ def _unknown_key(key: Key, known: list[str], data: Any) -> str:
     return f"is not a key. {suggest(word, known)}"
 
 
-def _missing(key: Key, parents: list[type[BaseModel]]) -> str:
+def _missing(key: Key, parents: Sections) -> str:
     if key == ("method",):
         return f"is missing. Add one, such as `method: {{name: economic}}`. Choose from {', '.join(METHODS)}."
     for parent in parents:
         for name, field in parent.model_fields.items():
             if (field.alias or name) == key[-1] and field.description:
                 return f"is missing. Add it: {field.description[0].lower()}{field.description[1:]}"
-    return "is missing. Add it."
+    return "is missing. Give both ends, from and to." if isinstance(key[-1], int) else "is missing. Add it."
 
 
 def _unknown_method(method: Any) -> str:
@@ -124,7 +127,7 @@ def _unknown_method(method: Any) -> str:
     return f"is {shown(name)}, which is not a method. {suggest(str(name), METHODS)}"
 
 
-def _wrong_value(found: Mapping[str, Any], key: Key) -> str:
+def _wrong_value(found: Mapping[str, Any], key: Key, wanted: Sections) -> str:
     kind, value, context = found["type"], found["input"], found.get("ctx", {})
     said = f"is {shown(value)}, but must be"
     if kind == "value_error":
@@ -146,13 +149,30 @@ def _wrong_value(found: Mapping[str, Any], key: Key) -> str:
             return f"{said} {words} {context[bound]:g}." + (
                 f" For {value:g} %, write {value / 100:g}." if percent else ""
             )
+    if kind.startswith("model") and wanted:
+        return f"{said} a mapping, such as {_outline(wanted[0])}."
+    if key[:2] == ("solver", "options") and len(key) > 2:
+        return f"{said} a number, text, true or false."
     expected = EXPECTED.get(kind.partition("_")[0])
     if expected is None:
         return f"is {shown(value)}, which this key does not take. The key reference lists its forms."
     return f"{said} {expected}.{_hint(expected, value, key)}"
 
 
+def _outline(section: type[BaseModel]) -> str:
+    """A section's required keys or, if it has none, its first ones."""
+    keys = keys_of(section)
+    required = [key for key, field in zip(keys, section.model_fields.values(), strict=True) if field.is_required()]
+    return "{" + ", ".join(f"{key}: ..." for key in required or keys[:2]) + "}"
+
+
 def _hint(expected: str, value: Any, key: Key) -> str:
+    if expected == "a list":
+        if key[0] == "sweep" and isinstance(value, dict):
+            return " Join nested keys with dots: `method.duration: [1h, 4h]`."
+        return (
+            " Write it like [8, 18] or [22:00, 06:00]." if key[-1] in ("window", "hours") else " Put it in [brackets]."
+        )
     if expected == "a finite number":
         return " For no limit, leave the key out." if isinstance(key[-1], str) and value == float("inf") else ""
     if expected.startswith("a mapping") and isinstance(value, list):
@@ -162,7 +182,8 @@ def _hint(expected: str, value: Any, key: Key) -> str:
     if value.lower().endswith((".csv", ".xlsx", ".txt", ".tsv")):
         return f" To read a series from a file, write {{file: {value}, column: NAME}}."
     if value.strip().endswith("%"):
-        return " Write a share, such as 0.95 for 95 %."
+        is_energy = str(key[-1]).endswith("energy")
+        return " Give the energy itself, not a share." if is_energy else " Write a share, such as 0.95 for 95 %."
     if "," in value:
         return " Write it with a decimal point and no comma; a list needs [brackets]."
     return " Leave out the unit: the site's power_unit and currency apply." if value[:1].isdigit() else ""

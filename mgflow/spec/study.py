@@ -9,14 +9,14 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from mgflow.errors import InputError
-from mgflow.spec.base import Fault, Key, dotted, suggest
+from mgflow.spec.base import Fault, Key, as_key, dotted, suggest
 from mgflow.spec.messages import explain
 from mgflow.spec.methods import AnyMethod
 from mgflow.spec.overrides import apply, split_key
 from mgflow.spec.quantities import walk_series
 from mgflow.spec.rolling import Rolling
 from mgflow.spec.series import FileSeries
-from mgflow.spec.site import Site
+from mgflow.spec.site import COMPONENTS, Site
 from mgflow.spec.solver import Solver
 from mgflow.spec.source import Setting, Source, plain
 from mgflow.spec.values import EMPTY_IS_ABSENT
@@ -108,7 +108,24 @@ def validate(section: type[Model], data: Any, source: Source) -> Model:
     try:
         return section.model_validate(data)
     except ValidationError as error:
-        raise source.error(explain(error, section, source.data)) from None
+        faults = explain(error, section, source.data)
+    raise source.error([*faults, *_hidden_faults(source.data, faults)])
+
+
+def _hidden_faults(data: dict[str, Any], faults: list[Fault]) -> list[Fault]:
+    """Checks across a site run only once each component is valid. Run them on the rest, to report all at once."""
+    keys = [as_key(key) for key, _ in faults]
+    broken = {key[1:3] for key in keys if key[:1] == ("site",) and len(key) > 2 and key[1] in COMPONENTS}
+    if not broken:
+        return []
+    site = {**data["site"], "network": None}
+    for section, name in broken:
+        site[section] = {other: component for other, component in site[section].items() if other != name}
+    try:
+        Site.model_validate(site)
+    except ValidationError as error:
+        return [(("site", *key), text) for key, text in explain(error, Site, site) if ("site", *key) not in keys]
+    return []
 
 
 def pin(source: Source, settings: list[Setting]) -> Source:

@@ -6,8 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from mgflow.spec.base import Fault, Key, Section, suggest
+from mgflow.spec.base import Fault, Key, Section, keys_of, nearest
 from mgflow.spec.limits import MAX_CASES
+from mgflow.spec.methods import METHODS
+from mgflow.spec.site import Site
+from mgflow.spec.solver import Solver
 from mgflow.spec.values import EMPTY_IS_ABSENT, Count, NonNegative, WholeNumber
 
 VARIABLE_SECTIONS = ("site", "method", "solver", "rolling")
@@ -79,8 +82,8 @@ class Variations(Section):
 def _root_faults(where: Key, key: str) -> Iterator[Fault]:
     root = key.partition(".")[0]
     if root not in VARIABLE_SECTIONS:
-        guess = f"Did you mean site.{key}?" if root in _SITE_WORDS else suggest(root, VARIABLE_SECTIONS)
-        yield where, f"must begin with site., method., solver. or rolling. {guess}"
-
-
-_SITE_WORDS = {"time", "grid", "generators", "renewables", "storage", "loads", "flexible_loads", "network"}
+        owners = [("site", Site), ("solver", Solver), *(("method", method) for method in METHODS.values())]
+        guesses = [f"{name}.{key}" for name, section in owners if root in keys_of(section)]
+        guesses += [key.replace(root, name, 1) for name in [nearest(root, VARIABLE_SECTIONS)] if name]
+        advice = f" Did you mean {guesses[0]}?" if guesses else ""
+        yield where, f"must begin with site, method, solver or rolling.{advice}"
