@@ -1,1 +1,23 @@
-"""Reports and figures."""
+"""Verdicts, pages and figure files, made from results alone."""
+
+from mgflow.report.case import (
+    remove_figures,
+    write_case_report,
+    write_failure_report,
+    write_figures,
+    write_stress_figure,
+)
+from mgflow.report.judgement import verdict
+from mgflow.report.page import write_library
+from mgflow.report.stress import stress_duration
+
+__all__ = [
+    "remove_figures",
+    "stress_duration",
+    "verdict",
+    "write_case_report",
+    "write_failure_report",
+    "write_figures",
+    "write_library",
+    "write_stress_figure",
+]

@@ -48,10 +48,20 @@ class Steps(Mark):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Levels(Mark):
+    """A line through the borders of the cells, so `y` has one value more than there are cells."""
+
+    @property
+    def places(self) -> np.ndarray:
+        return super().places - 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
 class Line(Mark):
     dashed: bool = False
     points: bool = False
     joined: bool = True
+    symbol: Literal["circle", "square", "diamond", "x", "triangle-up"] = "circle"
     labels: list[str] | None = None  # written beside the points
     interval: tuple[ArrayLike, ArrayLike] | None = None  # the lower and upper ends of error bars
 
@@ -70,6 +80,18 @@ class HeatMap(Mark):
     rows: list[str]
     limits: tuple[float, float] | None = None
     scale: bool = True  # False hides the colour bar, for on/off charts
+    texts: list[list[str]] | None = None  # written in the cells
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The values at the ends of the colour scale."""
+        known = self.values[np.isfinite(self.values)]
+        low, high = self.limits or ((float(known.min()), float(known.max())) if known.size else (0, 1))
+        return low, high if high > low else low + 1
+
+    @property
+    def row_ticks(self) -> dict[int, str]:
+        return dict(list(enumerate(self.rows))[:: 1 + len(self.rows) // 41])
 
 
 @dataclass(frozen=True, kw_only=True)

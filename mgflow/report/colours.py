@@ -13,7 +13,7 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY, YELLOW = (
     "#56b4e9",
     "#ecd444",
 )
-INK, GREY, PALE = "#1c2733", "#5d6b7a", "#b9c3cd"
+INK, GREY, PALE, FAINT = "#1c2733", "#5d6b7a", "#b9c3cd", "#e9edf1"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#332288", "#999933", "#882255", GREY)
 
 # A kind of component keeps to one family, and within a family neighbours differ in lightness.
@@ -29,3 +29,8 @@ FAMILIES = {
 def unit_colours(dataset: xr.Dataset, kind: str) -> dict[str, str]:
     """The colour that each component of a kind has in every chart."""
     return dict(zip(dataset[kind].values.tolist(), cycle(FAMILIES[kind]), strict=False))
+
+
+def shades(colour: str) -> list[str]:
+    """A heat map's scale. It changes in lightness alone, so it also reads in grey print."""
+    return ["#f1f4f7", colour]

@@ -84,3 +84,9 @@ def cell(value: object) -> str:
     if isinstance(value, int | float | np.number):
         return number(float(value)) if math.isfinite(value) else ""
     return "" if value is None else str(value)
+
+
+def shorten(text: str, longest: int) -> str:
+    """Cut in the middle, as names that begin alike tend to differ at the end."""
+    half = (longest - 1) // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"

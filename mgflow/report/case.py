@@ -1,0 +1,102 @@
+"""The report and the figure files of one case."""
+
+import json
+from pathlib import Path
+
+import xarray as xr
+
+from mgflow.clock import describe_period
+from mgflow.errors import Infeasible, MgflowError
+from mgflow.report import judgement, sections, wording
+from mgflow.report import stress as stress_test
+from mgflow.report.chart import Chart, Tile
+from mgflow.report.dispatch import dispatch_chart, inputs_chart
+from mgflow.report.files import remove_charts, save_charts
+from mgflow.report.page import CostPart, Costs, Page, write_page
+from mgflow.report.site import input_tables
+from mgflow.results import summary
+
+KIND = "mgflow case report"
+COST_LABELS = {
+    "grid_import": "Energy from the grid",
+    "grid_export": "Energy sold to the grid",
+    "generation": "Generators' output",
+    "no_load": "Generators' running hours",
+    "start_stop": "Starts and stops",
+    "shift_penalty": "Widened windows",
+}
+
+
+def write_figures(result: xr.Dataset, folder: str | Path, stress: xr.Dataset | None = None) -> list[Path]:
+    """Write each chart as PNG and SVG. The chart of hours survived needs `stress`."""
+    return save_charts(_charts(result, stress), Path(folder))
+
+
+def write_stress_figure(result: xr.Dataset, folder: str | Path, stress: xr.Dataset) -> list[Path]:
+    return save_charts([stress_test.chart(result, stress)], Path(folder))
+
+
+def remove_figures(folder: str | Path) -> None:
+    """Remove every file that `write_figures` can write."""
+    remove_charts(["dispatch", "survival", *sections.figure_names()], Path(folder))
+
+
+def write_case_report(
+    result: xr.Dataset,
+    folder: str | Path,
+    stress: xr.Dataset | None = None,
+    library: Path | None = None,
+    title: str | None = None,
+) -> Path:
+    """Write report.html. It links to `library` (see `write_library`) if given, and else holds the chart library."""
+    folder, figures = Path(folder), summary(result)
+    versions = json.loads(result.attrs.get("versions", "{}"))
+    page = Page(
+        kind=KIND,
+        title=title or folder.resolve().name,
+        subtitle=f"Method: {figures['method']} · {describe_horizon(result)}",
+        alarm="" if figures["audit"]["passed"] else "This schedule failed its audit. Do not use it.",
+        tiles=judgement.tiles(result, stress),
+        verdict=judgement.by_topic(result, stress) | {"Warnings": figures["warnings"]},
+        charts=[chart for chart in (*_charts(result, stress), inputs_chart(result)) if chart.panels],
+        costs=_costs(result),
+        tables=sections.gather(result, "tables"),
+        inputs=input_tables(result),
+        notes=json.loads(result.attrs.get("notes", "[]")),
+        footer=f"Made by mgflow {versions.get('mgflow', '')}. The figures are those of summary.json and result.nc.",
+    )
+    return write_page(page, folder, library)
+
+
+def write_failure_report(error: MgflowError, folder: str | Path, title: str | None = None) -> Path:
+    """Write the report.html of a case that has no schedule."""
+    if isinstance(error, Infeasible):
+        status = Tile("Status", "Infeasible", note="no schedule meets this study", tone="bad")
+        verdict = {"Verdict": ["No schedule meets this study."], "Reason": [str(error)]}
+    else:
+        status = Tile("Status", "Out of time", note="no schedule was found", tone="warn")
+        verdict = {"Verdict": ["Time ran out before a schedule was found. One may still exist.", str(error)]}
+    page = Page(KIND, title or Path(folder).resolve().name, "No schedule", [status], verdict, footer="Made by mgflow.")
+    return write_page(page, Path(folder))
+
+
+def describe_horizon(result: xr.Dataset) -> str:
+    periods, start = result.sizes["time"], describe_period(result, 0)
+    since = "" if start.startswith("hour") else f" from {start} ({result.attrs['timezone']})"
+    return f"{wording.count(periods, 'period')} of {wording.hours(result.attrs['step'])}{since}"
+
+
+def _charts(result: xr.Dataset, stress: xr.Dataset | None) -> list[Chart]:
+    tested = [] if stress is None else [stress_test.chart(result, stress)]
+    return [dispatch_chart(result), *tested, *sections.gather(result, "charts")]
+
+
+def _costs(result: xr.Dataset) -> Costs | None:
+    figures = summary(result)
+    parts = [
+        CostPart(key, COST_LABELS.get(key, key.replace("_", " ").capitalize()), value)
+        for key, value in (figures.get("cost_breakdown") or {}).items()
+        if abs(value) > wording.ROUND_OFF
+    ]
+    parts.sort(key=lambda part: -part.value)
+    return Costs(parts, figures["cost"], result.attrs["currency"]) if parts else None

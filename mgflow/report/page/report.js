@@ -1,0 +1,171 @@
+// Draws each chart of the page from the JSON beside it, at the width that the screen or the paper has.
+"use strict";
+
+const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, NARROW = 520, LETTER = 6.6;
+const GREY = "#5d6b7a", FAINT = "#e9edf1", PALE = "#b9c3cd";
+const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false, doubleClick: false };
+
+const inUtc = (options) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...options });
+const DAY = inUtc({ weekday: "short", day: "numeric", month: "short", year: "numeric" });
+const CLOCK = inUtc({ hour: "2-digit", minute: "2-digit" });
+const count = (first, end) => Array.from({ length: end - first }, (_, index) => first + index);
+const letters = (text) => text.replace(/&#?\w+;/g, "_").length;
+
+// The site's clock time is stored as if it were UTC, so that the reader's own zone cannot shift it.
+function cellName(view, cell) {
+  if (!view.clock) return view.names[cell];
+  const { minutes, step, midnight } = view.clock;
+  if (!midnight) return `Hour ${+(minutes[cell] / 60).toFixed(3)}`;
+  const moment = new Date(Date.parse(midnight) + Math.round(minutes[cell] * 60) * 1000);
+  return step >= 1440 ? DAY.format(moment) : `${DAY.format(moment)}, ${CLOCK.format(moment)}`;
+}
+
+function cutTrace(trace, view, shown, unit) {
+  const cut = { ...trace, hovertemplate: `%{y:,.6~r} ${unit}` };
+  if (!shown) {
+    const label = trace.text ? " %{text}" : "";
+    cut.hovertemplate = `<b>%{fullData.name}${label}</b><br>${view.label}: %{x:,.6~r}<br>${cut.hovertemplate}<extra></extra>`;
+  }
+  if (!shown || trace.x) return cut;
+  const { first, end } = shown;
+  cut.x = count(first, end);
+  if (trace.z) {
+    cut.z = trace.z.map((row) => row.slice(first, end));
+    const names = cut.x.map((cell) => cellName(view, cell));
+    cut.hovertext = trace.meta.rows.map((row) => names.map((name) => `${row}<br>${name}`));
+    cut.hovertemplate = `%{hovertext}<br>${trace.name}: %{z:,.6~r} ${unit}<extra></extra>`;
+    return cut;
+  }
+  if (trace.meta?.borders) {
+    return { ...cut, x: count(first, end + 1).map((border) => border - 0.5), y: trace.y.slice(first, end + 1) };
+  }
+  cut.y = trace.y.slice(first, end);
+  if (trace.error_y) {
+    const { array, arrayminus } = trace.error_y;
+    cut.error_y = { ...trace.error_y, array: array.slice(first, end), arrayminus: arrayminus.slice(first, end) };
+  }
+  return trace.line?.shape === "hvh" ? toCellEdges(cut) : cut;
+}
+
+// A stepped line stops at the middle of its last cell. Carry it on to the edge, also beside a gap.
+function toCellEdges(trace) {
+  const x = [], y = [];
+  trace.y.forEach((value, index) => {
+    const before = value !== null && (trace.y[index - 1] ?? null) === null ? [-0.5] : [];
+    const after = value !== null && (trace.y[index + 1] ?? null) === null ? [0.5] : [];
+    for (const shift of [...before, 0, ...after]) {
+      x.push(trace.x[index] + shift);
+      y.push(value);
+    }
+  });
+  return { ...trace, x, y };
+}
+
+function xAxis(view, shown, width, isLast) {
+  const axis = { fixedrange: true, zeroline: false, gridcolor: FAINT, linecolor: PALE, automargin: "bottom" };
+  if (isLast) axis.title = { text: view.label, standoff: 8, font: { size: 12 } };
+  if (!shown) return { ...axis, tickformat: ",~r" };
+  const every = view.clock && width < NARROW && shown.tickvals.length > 5 ? 2 : 1;
+  const kept = (_, index) => index % every === 0;
+  const cells = count(shown.first, shown.end);
+  const names = cells.flatMap((cell) => [cell - 0.5, cell].map((place) => [place, cellName(view, cell)]));
+  names.push([shown.end - 0.5, "At the end"]);
+  return {
+    ...axis,
+    range: [shown.first - 0.5, shown.end - 0.5],
+    tickvals: shown.tickvals.filter(kept),
+    ticktext: shown.ticktext.filter(kept),
+    tickangle: view.clock ? 0 : "auto",
+    showgrid: Boolean(view.clock),
+    showspikes: false,
+    hoverformat: ".1f",
+    labelalias: Object.fromEntries(names.map(([place, name]) => [place.toFixed(1).replace("-", "−"), name])),
+  };
+}
+
+function layout(view, panel, shown, width, isLast) {
+  const rows = view.panels.flatMap((each) => each.rows?.ticktext ?? []);
+  const left = Math.min(Math.max(52, 10 + LETTER * Math.max(0, ...rows.map(letters))), 0.36 * width);
+  const hasScale = view.panels.some((each) => each.traces.some((trace) => trace.showscale));
+  const names = shown && !view.clock ? shown.ticktext.map(letters) : [0];
+  const slant = LETTER * Math.max(...names) * names.length > width - left ? 0.8 * LETTER * Math.max(...names) : 0;
+  const bottom = (view.clock?.midnight ? 38 : 24) + (isLast ? 22 : 0) + slant;
+  const scale = panel.rows ?? { tickformat: ",~r", range: panel.range ?? undefined, nticks: 6 };
+  return {
+    width,
+    height: PANEL_HEIGHT * panel.height + bottom + 8,
+    margin: { l: left, r: hasScale ? 70 : 18, t: 8, b: bottom, pad: 3 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: GREY },
+    showlegend: false,
+    barmode: "relative",
+    dragmode: false,
+    hovermode: shown && !panel.rows ? "x unified" : "closest",
+    hoverlabel: { namelength: -1, bgcolor: "white", bordercolor: PALE, font: { color: "#1c2733" } },
+    shapes: structuredClone(panel.shapes),
+    xaxis: xAxis(view, shown, width, isLast),
+    yaxis: { ...structuredClone(scale), fixedrange: true, showgrid: !panel.rows, zeroline: !panel.rows,
+      gridcolor: FAINT, zerolinecolor: PALE, automargin: !panel.rows },
+  };
+}
+
+function element(tag, className, text = "") {
+  return Object.assign(document.createElement(tag), { className, textContent: text });
+}
+
+function buildPanel(panel) {
+  const box = element("div", "panel"), legend = element("ul", "legend");
+  for (const { name, colour, key } of panel.legend) {
+    const swatch = element("i", key);
+    swatch.style.color = colour;
+    legend.appendChild(element("li", "")).append(swatch, name);
+  }
+  const plot = element("div", "plot");
+  plot.setAttribute("role", "img");
+  plot.setAttribute("aria-label", `Chart: ${panel.heading}`);
+  box.append(element("h3", "", panel.heading), legend, plot);
+  return box;
+}
+
+class Chart {
+  constructor(figure) {
+    Object.assign(this, JSON.parse(figure.querySelector("script").textContent));
+    this.holder = figure.querySelector(".panels");
+    this.picker = figure.querySelector("select");
+    this.detail?.windows.forEach(({ first }, index) => {
+      this.picker.add(new Option(`From ${cellName(this.detail, first)}`, index));
+    });
+    this.picker?.addEventListener("change", () => this.build());
+    this.build();
+  }
+
+  build() {
+    const chosen = this.picker?.value ?? "";
+    this.view = chosen === "" ? this.whole : this.detail;
+    this.shown = this.view.windows[+chosen];
+    this.holder.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
+    this.holder.replaceChildren(...this.view.panels.map(buildPanel));
+    this.width = 0;
+    this.draw();
+  }
+
+  draw(width = this.holder.clientWidth) {
+    if (width === this.width) return;
+    this.width = width;
+    const { view, shown } = this, plots = this.holder.querySelectorAll(".plot");
+    view.panels.forEach((panel, index) => {
+      const traces = panel.traces.map((trace) => cutTrace(trace, view, shown, panel.unit));
+      Plotly.react(plots[index], traces, layout(view, panel, shown, width, index === plots.length - 1), CONFIG);
+    });
+  }
+}
+
+const charts = [...document.querySelectorAll("figure.chart")].map((figure) => new Chart(figure));
+let isPrinting = false;
+function redraw(printing) {
+  isPrinting = printing;
+  charts.forEach((chart) => chart.draw(printing ? PRINT_WIDTH : undefined));
+}
+addEventListener("resize", () => redraw(isPrinting));
+addEventListener("beforeprint", () => redraw(true));
+addEventListener("afterprint", () => redraw(false));
+redraw(false); // the charts may have brought a scroll bar

@@ -1,0 +1,112 @@
+"""The study's inputs as tables."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mgflow.report import wording
+from mgflow.report.chart import Table
+from mgflow.report.sections import study_of
+
+# For each kind: its title, the prefix of its variables, and their headings.
+COLUMNS = {
+    "generator": (
+        "Generators",
+        "generator",
+        {
+            "p_min": "Least output",
+            "p_max": "Most output",
+            "block_cost": "Marginal cost",
+            "no_load_cost": "No-load cost",
+            "start_cost": "Start cost",
+            "min_up": "Least time on",
+            "min_down": "Least time off",
+            "ramp_up": "Ramp up",
+            "energy_limit": "Energy limit",
+            "emergency_start": "Emergency start",
+        },
+    ),
+    "renewable": ("Renewables", "renewable", {"output": "Output", "curtailable": "Curtailable"}),
+    "storage": (
+        "Storage",
+        "storage",
+        {
+            "capacity": "Capacity",
+            "min_energy": "Floor",
+            "start_energy": "At the start",
+            "charge_max": "Most charge",
+            "discharge_max": "Most discharge",
+            "charge_efficiency": "Charge efficiency",
+            "discharge_efficiency": "Discharge efficiency",
+            "wear_cost": "Wear cost",
+        },
+    ),
+    "load": ("Loads", "load", {"priority": "Priority", "demand": "Demand", "value_of_lost_load": "Value of lost load"}),
+    "flexible_load": (
+        "Flexible loads",
+        "flexible",
+        {"priority": "Priority", "p_min": "Least power", "p_max": "Most power", "min_up": "Least time on"},
+    ),
+}
+GRID = {
+    "import_limit": "Import limit",
+    "price": "Price",
+    "export_limit": "Export limit",
+    "export_price": "Export price",
+    "demand_price": "Demand charge",
+}
+LONGEST_SETTING = 160
+
+
+def input_tables(result: xr.Dataset) -> list[Table]:
+    tables = [_method(result)]
+    if result["grid_connected"]:
+        columns = _columns(result, "grid", GRID, kind=None)
+        tables.append(Table("Grid", list(columns), [[values[0] for values in columns.values()]]))
+    for kind, (title, prefix, headings) in COLUMNS.items():
+        if names := result[kind].values.tolist():
+            columns = _columns(result, prefix, headings, kind)
+            tables.append(
+                Table(title, ["Name", *columns], [list(row) for row in zip(names, *columns.values(), strict=True)])
+            )
+    return tables
+
+
+def _columns(result: xr.Dataset, prefix: str, headings: dict[str, str], kind: str | None) -> dict[str, list[Any]]:
+    """A cell for each unit. A column that no unit has a value for is left out."""
+    columns = {}
+    for key, heading in headings.items():
+        variable = result.variables.get(f"{prefix}_{key}")
+        if variable is None:
+            continue
+        values = variable.transpose(kind, ...).values if kind else variable.values[None]
+        if (np.isfinite(values) & ((values != 0) | (key in ("emergency_start", "priority")))).any():
+            unit = variable.attrs.get("units", "1")
+            columns[heading if unit in ("1", "") else f"{heading} ({unit})"] = [_span(each) for each in values]
+    return columns
+
+
+def _span(values: np.ndarray) -> Any:
+    low, high = values.min().item(), values.max().item()
+    return f"{wording.number(low)} to {wording.number(high)}" if low < high else low
+
+
+def _method(result: xr.Dataset) -> Table:
+    study = study_of(result)
+    rows: list[list[Any]] = [
+        [f"{section}.{key}", wording.shorten(_setting(value), LONGEST_SETTING)]
+        for section in ("method", "rolling", "solver")
+        for key, value in (study.get(section) or {}).items()
+        if value not in (None, {}, []) and key != "time_limit"
+    ]
+    return Table("Settings", ["Key", "Value (durations in hours)"], rows)
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_setting(each)}" for key, each in value.items() if each is not None) + "}"
+    if isinstance(value, list):
+        return ", ".join(map(_setting, value))
+    return value if isinstance(value, str) else f"{value:g}" if isinstance(value, float) else json.dumps(value)

@@ -1,0 +1,184 @@
+"""A stress test in words and as a chart."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mgflow.clock import whole_periods
+from mgflow.report import wording
+from mgflow.report.axis import periods
+from mgflow.report.chart import Bars, Chart, Line, Mark, Panel, Rule, Tile
+from mgflow.report.colours import BLUE, INK, PALE, PINK, RED, SKY
+from mgflow.report.pooling import MOST_CELLS
+from mgflow.report.sections import study_of
+from mgflow.report.terms import describe_error, describe_loads
+from mgflow.results import summary
+
+DEFAULT_HOURS = 4.0
+SHED_COLOURS = ("#7a3410", RED, "#f2a878", "#882255", "#cc6677")
+
+
+def stress_duration(result: xr.Dataset) -> float | None:
+    """The outage that a report tests unless told otherwise. None: the plan has no grid to lose."""
+    method = study_of(result)["method"]
+    if method["name"] == "survivability" or not result["grid_connected"]:
+        return None
+    return float(np.max(method.get("duration", DEFAULT_HOURS)))
+
+
+class Outcome:
+    """The figures of stress.json as arrays, with one value a start."""
+
+    def __init__(self, result: xr.Dataset, stress: xr.Dataset) -> None:
+        self.figures: dict[str, Any] = summary(stress)
+        step, limit = result.attrs["step"], self.figures["survival_limit"] or np.inf
+        self.hours, self.shed = np.array(self.figures["hours_survived"]), np.array(self.figures["shed_energy"])
+        self.duration = float(whole_periods(self.figures["duration"], step) * step)
+        self.passed: bool = self.figures["audit"]["passed"]
+        # Where the search stopped before any load was shed, the hours survived are only a lower bound.
+        self.is_open = self.hours >= np.minimum(step * np.arange(len(self.hours), 0, -1), limit) - step / 2
+
+    def starts(self, key: str) -> np.ndarray:
+        return np.flatnonzero(self.figures[key])
+
+    @property
+    def weakest(self) -> int | None:
+        """The start from which the plan fails soonest. None if it fails from none."""
+        return None if self.is_open.all() else int(np.where(self.is_open, np.inf, self.hours).argmin())
+
+    @property
+    def least_hours(self) -> float:
+        return float(self.hours.max() if self.weakest is None else self.hours[self.weakest])
+
+
+def sentences(result: xr.Dataset, stress: xr.Dataset) -> list[str]:
+    outcome = Outcome(result, stress)
+    if not outcome.passed:
+        return [
+            f"The audit of the stress test failed, so do not rely on it: {outcome.figures['audit']['violations'][0]}"
+        ]
+    return [_claim(result, outcome), _endurance(result, outcome), *_cautions(result, outcome)]
+
+
+def _claim(result: xr.Dataset, outcome: Outcome) -> str:
+    figures, failed = outcome.figures, outcome.starts("shed_energy")
+    terms = [f"with {describe_error(figures['forecast_error'])}"] * any(figures["forecast_error"].values())
+    terms += [f"without {wording.listing(figures['without'])}"] * bool(figures["without"])
+    terms += ["with storage locked in the plan's modes"] * (figures["storage_mode"] == "locked")
+    test = ", ".join([f"When the grid is cut for {wording.hours(outcome.duration)} without warning", *terms])
+    loads, starts = describe_loads(result, figures["min_priority"]), wording.count(len(outcome.shed), "start")
+    if not len(failed):
+        return f"{test}, the plan serves {loads} at {len(outcome.shed):,} of {starts}."
+    worst = int(outcome.shed.argmax())
+    return (
+        f"{test}, the plan fails to serve {loads} at {len(failed):,} of {starts}. "
+        f"The worst, from {wording.when(result, worst)}, sheds {wording.energy(result, outcome.shed[worst])}."
+    )
+
+
+def _endurance(result: xr.Dataset, outcome: Outcome) -> str:
+    limit = outcome.figures["survival_limit"]
+    if outcome.weakest is None:
+        reach = f"for {wording.hours(limit)}, the longest that was tried, or " if limit else ""
+        return f"From every start it sheds nothing {reach}until the horizon's end."
+    start = wording.when(result, outcome.weakest)
+    if not outcome.least_hours:
+        return f"At its weakest, from {start}, it does not last through the first period."
+    return f"At its weakest, from {start}, it lasts {wording.hours(outcome.least_hours)}."
+
+
+def _cautions(result: xr.Dataset, outcome: Outcome) -> list[str]:
+    def at(key: str) -> str:
+        starts = outcome.starts(key)
+        return f"At {wording.count(len(starts), 'start')} ({wording.spans(result, starts)})"
+
+    def most(key: str) -> str:
+        return wording.energy(result, max(outcome.figures[key]))
+
+    cautions = []
+    if short := len(outcome.starts("cut_short")):
+        which = "every outage" if short == len(outcome.shed) else f"the last {wording.count(short, 'outage')}"
+        cautions.append(f"The horizon's end cut short {which} of this test.")
+    if len(outcome.starts("dark_start")):
+        cautions.append(
+            f"{at('dark_start')} no generator runs and no storage can discharge, so the site goes dark at first."
+        )
+    if len(outcome.starts("surplus_energy")):
+        cautions.append(
+            f"{at('surplus_energy')} supply cannot fall far enough. Up to {most('surplus_energy')} of surplus "
+            "must be dumped, or a unit trips."
+        )
+    if len(outcome.starts("released_energy")):
+        cautions.append(
+            f"{at('released_energy')} locked storage cannot keep its minimum power, by up to {most('released_energy')}."
+        )
+    return cautions
+
+
+def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
+    outcome, label = Outcome(result, stress), "Lasts without warning"
+    if not outcome.passed:
+        return Tile(label, "Unknown", note="the stress test failed its audit", tone="bad")
+    failed = len(outcome.starts("shed_energy"))
+    flaws = {"dark_start": "goes dark first", "surplus_energy": "has surplus"}
+    notes = [f"{text} at {wording.count(n, 'start')}" for key, text in flaws.items() if (n := len(outcome.starts(key)))]
+    tone: Any = "warn" if failed or notes else "good"
+    if outcome.weakest is not None:
+        notes.insert(0, f"at its weakest, from {wording.when(result, outcome.weakest)}")
+        return Tile(label, wording.number(outcome.least_hours), "h", "; ".join(notes), tone)
+    notes.insert(0, "as long as was tried, from every start")
+    return Tile(label, f"{wording.number(outcome.least_hours)}+", "h", "; ".join(notes), tone)
+
+
+def chart(result: xr.Dataset, stress: xr.Dataset) -> Chart:
+    outcome, unit = Outcome(result, stress), f"{result.attrs['power_unit']}h"
+    length = wording.hours(outcome.duration)
+    panels = [Panel("Hours survived", "h", _hours_marks(outcome))]
+    by_priority = outcome.figures["shed_by_priority"].items()
+    lost: list[Mark] = [
+        Bars("Shed, no priority" if name == "none" else f"Shed, priority {name}", shed, colour=colour, pooled="max")
+        for (name, shed), colour in zip(by_priority, cycle(SHED_COLOURS))
+        if any(shed)
+    ]
+    if len(outcome.starts("surplus_energy")):
+        lost.append(Bars("Surplus (downward)", -np.array(outcome.figures["surplus_energy"]), colour=PINK, pooled="max"))
+    if lost:
+        panels.append(Panel(f"Energy lost in an outage of {length}", unit, lost, height=0.7))
+    caption = (
+        "The plan keeps its commitments, and the grid goes without warning. Each bar is the longest outage from that "
+        f"start in which {describe_loads(result, outcome.figures['min_priority'])} are served. "
+        "A pale bar is a lower bound: the test ended before the site failed."
+    )
+    return Chart(
+        "survival", "How long the site lasts without the grid", periods(result, "Outage begins"), panels, caption
+    )
+
+
+def _hours_marks(outcome: Outcome) -> list[Mark]:
+    is_short, is_open = np.array(outcome.figures["cut_short"]), outcome.is_open
+    fails = ~is_open & (outcome.hours < outcome.duration - 1e-9)
+    length = wording.hours(outcome.duration)
+    kinds = {
+        f"Lasts {length} or more": (~is_open & ~fails, BLUE),
+        "Lasts to the test's end": (is_open & ~is_short, SKY),
+        "Cut short by the horizon": (is_open & is_short, PALE),
+        f"Sheds within {length}": (fails, RED),
+    }
+    if len(outcome.hours) > MOST_CELLS:  # pooled into days, the lowest of each kind would stack up
+        kinds = {"Hours survived": (~(is_open & is_short), BLUE)}
+    marks: list[Mark] = [
+        Bars(name, np.where(which, outcome.hours, np.nan), colour=colour, width=0.85, pooled="min")
+        for name, (which, colour) in kinds.items()
+        if which.any()
+    ]
+    points: dict[str, tuple[Any, str, Any]] = {
+        "Sheds at once": (outcome.hours == 0, RED, "x"),
+        "Goes dark first": (outcome.figures["dark_start"], INK, "diamond"),
+    }
+    for name, (which, colour, symbol) in points.items():
+        if np.any(which):
+            height = np.where(which, 0, np.nan)
+            marks.append(Line(name, height, colour=colour, joined=False, symbol=symbol, pooled="min"))
+    return [*marks, Rule(f"Tested: {length}", outcome.duration, colour=INK)]
