@@ -64,7 +64,7 @@ class Spans:
         sizes = excess[span, offset:][self.inside[span, offset:]]
         goal = "survives " + facts.outage(self.start[span], self.end[span]) if self.islanded else "serves the load"
         if describe == self._left_over and not self.islanded:
-            goal = "balances the site"
+            goal = "balances supply and load"
         period = self.period[span, offset]
         text, remedies = describe(period, sizes)
         return f"No plan {goal}: at {facts.when(period)} {self.subject} {text}. {what_helps(remedies)}"

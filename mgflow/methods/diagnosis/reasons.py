@@ -20,7 +20,7 @@ def plan_reasons(trial: Trial) -> Iterator[str]:
         return
     yield "No plan serves the load within the site's limits."
     if trial.lasts_until(0):
-        yield from _balance_reasons(trial, "No plan balances the site", 0, trial.inputs.sizes["time"])
+        yield from _balance_reasons(trial, "No plan balances supply and load", 0, trial.inputs.sizes["time"])
     else:
         yield from component_reasons(trial)
 
@@ -41,11 +41,11 @@ def outage_reasons(trial: Trial, scenarios: xr.Dataset) -> Iterator[str]:
     if first == last:
         conflict, head = among([last]), f"No plan survives {outage}"
     elif not (conflict := among([first, last])).is_feasible():
-        head = f"Each can be survived alone, but no plan that survives {other} also survives {outage}"
+        head = f"Two outages conflict. No plan that survives {other} also survives {outage}"
     else:
         conflict = among(range(first, last + 1))
-        head = f"Each can be survived alone, but no plan that survives the outages from {facts.when(starts[first])} on "
-        head += f"also survives {outage}"
+        earlier = f"those from {facts.when(starts[first])} to {facts.when(starts[last - 1])}"
+        head = f"Several outages conflict. No plan that survives {earlier} also survives {outage}"
     yield f"{head}."
     yield from _balance_reasons(conflict, head, int(scenarios["run_first"][last]), int(scenarios["run_end"][last]))
 
@@ -84,7 +84,7 @@ def _sentence(head: str, found: list[Culprit], general: list[str], total: str = 
 
 def _place(trial: Trial, period: int) -> str:
     if trial.outages is None:
-        return " it"
+        return " the site"
     if period < trial.outages["run_outage_start"][-1]:
         return ", before the outage, the site"
     return " the island" if period < trial.outages["run_outage_end"][-1] else ", in the recovery after it, the site"
