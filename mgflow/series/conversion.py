@@ -59,7 +59,7 @@ class Conversion:
         """Each unit with the rows that are in it, and where it is stated."""
         is_price, fitting = self.quantity == "price", FITTING[self.quantity]
         everywhere = np.ones(len(column.cells), dtype=bool)
-        named = unit_in(column.name, is_price)
+        named = next(filter(None, (unit_in(heading, is_price) for heading in column.headings[::-1])), None)
         if self.series.unit is not None:
             unit = parse_unit(self.series.unit, is_price)
             if unit is None or unit.quantity not in fitting:

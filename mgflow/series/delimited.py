@@ -50,8 +50,9 @@ def decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> str
 
 def split_text(text: str, separator: str | None = None, decimal: str | None = None) -> Grid:
     text = plain_lines(text)
-    if "\0" in text:
+    if len(re.findall("[\1-\10]", text[:4096])) > 8:
         raise FileFault("is not a text file. Save it as CSV or xlsx, or set `encoding`.")
+    text = text.replace("\0", "")  # fixed-width exports pad with these
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     if max(map(text.count, (separator or "\n", *",;\t|"))) + text.count("\n") > MAX_CELLS:

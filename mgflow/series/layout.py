@@ -63,9 +63,13 @@ def find_table(grid: Grid) -> Table:
     pattern = _usual_pattern(rows)
     fitting = [pattern.fits(row) for row in rows]
     first = _first_row(rows, fitting, pattern)
+    if not pattern.stamps and first > 1 and _is_spoilt(rows[first - 1], rows[first - 2], pattern):
+        first -= 1
     top, main = _header_rows(rows, first, pattern)
     header = [row for row in rows[main:first] if any(row)]
     kept, blank, skipped, other = _body(rows, fitting, first, rows[top:first], pattern)
+    if header and not any(rows[first - 1]) and len(pattern.places) == 1:
+        blank.insert(0, first - 1)  # it may be the first value, missing
     _check_widths(grid, header, kept)
     cells = list(zip_longest(*(rows[index] for index in kept), fillvalue=""))
     above = [_spread(row, len(cells)) for row in rows[top:main]]
@@ -121,6 +125,13 @@ def _first_row(rows: list[Row], fitting: list[bool], pattern: Pattern) -> int:
     return first
 
 
+def _is_spoilt(row: Row, above: Row, pattern: Pattern) -> bool:
+    """Whether a row between the header and the data is data with a bad cell. To drop it would shift the rest."""
+    if not above or Pattern.of(above).places or pattern.names_in(above) < len(pattern.places):
+        return False
+    return bool(Pattern.of(row).numbers or (row and re.search(r"\d[.,]\d|^\W*\d", row[0])))
+
+
 def _header_rows(rows: list[Row], first: int, pattern: Pattern) -> tuple[int, int]:
     """Where the headings of groups begin, and the row of the columns' own names. Rows of units may follow that."""
     near = [index for index in range(first) if any(rows[index])][-MOST_HEADER_ROWS:]
@@ -159,7 +170,7 @@ def _body(
     kept, blank, skipped = [], [], []
     for index in range(first, last + 1):
         row = rows[index]
-        if fitting[index] or row == [""]:
+        if fitting[index]:
             kept.append(index)
         elif not any(row):
             blank.append(index)
@@ -171,8 +182,6 @@ def _body(
             skipped.append(index)
         else:
             kept.append(index)  # without stamps, to drop a row would shift all later ones
-    if len(pattern.places) > 1:
-        kept = [index for index in kept if any(rows[index])]
     return kept, blank, skipped, None
 
 

@@ -59,6 +59,8 @@ def _only_values(table: Table, stamps: Stamps | None) -> Column:
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
     if len(numeric) > 1:
         numeric = [column for column in numeric if not (is_counter(column) or _is_row_number(column))] or numeric
+    if len(table.columns) == 1 and table.columns[0].name.lower() in ("time", "timestamp", "date"):
+        numeric = columns = []
     if len(numeric) == 1:
         return numeric[0]
     if len(columns) == 1:

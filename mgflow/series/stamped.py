@@ -107,6 +107,9 @@ class StampedRows:
         if self.stamps.elapsed is not None and lengths is not None:
             begin = day_start(self.wall, zone) + self.stamps.elapsed[self.rows]
             return Intervals.sorted(begin, begin + lengths, self.rows)
+        if self.stamps.is_open and self.marks_end and (np.diff(np.sort(self.wall)) == HOUR).all():
+            end = day_start(self.wall // DAY * DAY, zone) + self.wall % DAY  # hours 1 to 23 of a short day
+            return Intervals.sorted(end - HOUR, end, self.rows)
         other = calendar_ends(self.wall, self.step, self.marks_end) if lengths is None else None
         if lengths is not None and lengths.min() >= DAY:
             other = self.wall + lengths
@@ -153,8 +156,8 @@ class StampedRows:
                 instants, twice = starts + self.step, labels_twice
         instants = np.where(stated, self.wall - self.offset, instants)
         self._check_skipped(np.isnan(instants), twice, zone)
-        falls = np.diff(self.wall) < 0
-        if 0.1 < falls.sum() / max(len(falls), 1) < 0.75 and falls.sum() > 1:
+        falls, rises = (np.diff(self.wall) < 0).sum(), (np.diff(self.wall) > 0).sum()
+        if min(falls, rises) > max(1, 0.1 * len(self.wall)):
             unsure = twice & ~stated & self.horizon.meets(instants, instants + 1)
             if unsure.any():
                 self.remarks.warnings.append(

@@ -153,8 +153,8 @@ def _is_day_first(fields: Fields, cells: Sequence[str], given: bool | None, head
     differing = np.flatnonzero((first != second) & ~np.isnan(first))
     if dotted or not len(differing):
         return True
-    # Hourly rows that run from one day into the next rule out the reading in which they jump by a month.
-    if len(np.unique(fields["clock"])) > 2:
+    # Rows that run from one day into the next rule out the reading in which they jump by a month.
+    if len(first) > 2 * len(np.unique(first * 100 + second + np.nan_to_num(fields["year"]) * 1e4)):
         spans = [np.diff(np.unique(_assemble(fields, order, {}).date)) for order in (False, True)]
         unbroken = [len(span) > 0 and np.nanmax(span, initial=0) == DAY for span in spans]
         if unbroken[0] != unbroken[1]:

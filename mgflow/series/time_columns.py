@@ -213,6 +213,7 @@ def _add_numbers(stamps: Stamps, parts: dict[str, tuple[Column, np.ndarray]]) ->
     if "hour" not in parts:
         return _add_periods(stamps, *parts["period"]) if "period" in parts else None
     column, hour = parts["hour"]
+    hour = _place_hour_25(stamps.wall, hour)
     used = [parts[part][0] for part in ("hour", "minute", "second") if part in parts]
     within = sum(parts[part][1] * size for part, size in (("minute", MINUTE), ("second", 1)) if part in parts)
     from_one = np.nanmin(hour) >= 1 and (np.nanmax(hour) >= 24 or side_of(column) == "end")
@@ -229,6 +230,15 @@ def _add_numbers(stamps: Stamps, parts: dict[str, tuple[Column, np.ndarray]]) ->
     side = side_of(column) or ("end" if from_one else None)
     is_open = side is None and np.nanmin(hour) >= 1 and "minute" not in parts
     return replace(stamps, wall=stamps.wall + np.rint(hour * HOUR) + within, side=side, is_open=is_open)
+
+
+def _place_hour_25(dates: np.ndarray, hour: np.ndarray) -> np.ndarray:
+    """Some markets keep the clock's numbers: they skip 3 in spring, and call the repeated hour 2 `25`."""
+    extra = np.flatnonzero(hour[1:-1] == 25) + 1
+    follows_2 = ((hour[extra - 1] == 2) & (hour[extra + 1] == 3)).any()
+    days_without_3 = np.setdiff1d(np.intersect1d(dates[hour == 2], dates[hour == 4]), dates[hour == 3])
+    skips_3 = (days_without_3 // DAY % 7 == 3).any()  # on a Sunday, as the clocks do
+    return np.where(hour == 25, 2, hour) if follows_2 or skips_3 else hour
 
 
 def _counts_hours(dates: np.ndarray, hour: np.ndarray) -> bool:

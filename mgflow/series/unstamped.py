@@ -91,10 +91,10 @@ def _counted_places(table: Table, values: Column, series: FileSeries) -> np.ndar
 
 
 def _line_places(table: Table, step: float, horizon: Horizon, remarks: Remarks) -> np.ndarray:
-    """In a single column a blank line may be a missing value. It is skipped only where the count shows it is none."""
+    """A blank line may be a missing value. It is skipped only where the number of rows shows that it is none."""
     count, blanks = len(table.lines), len(table.blank_lines)
     places = np.arange(count, dtype=float)
-    if len(table.columns) > 1 or not blanks:
+    if not blanks:
         return places
     fills_days = (count * step) % DAY == 0 and ((count + blanks) * step) % DAY != 0
     if fills_days or blanks >= count - 1 or count * step == horizon.end - horizon.begin:

@@ -116,7 +116,7 @@ def localize(wall: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
     first, last = both_instants(wall, zone)
     twice = first < last
     rows = np.flatnonzero(twice)
-    backward = (np.diff(wall) < 0).sum() > 0.75 * len(wall)
+    backward = (np.diff(wall) < 0).sum() > 3 * (np.diff(wall) > 0).sum()
     seen: set[float] = set()
     previous = -np.inf
     for row in rows[::-1] if backward else rows:

@@ -21,7 +21,8 @@ CONSTANTS_BEYOND = {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan
 INTEGER = re.compile(r"[-+]?(0|[1-9](_?[0-9]){0,30})")
 FLOAT = re.compile(r"[-+]?(?!0[0-9]+$)([0-9](_?[0-9])*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
-INDENT = re.compile(r"^(?:[ \t\xa0]|-(?=[ \t\xa0]))+", re.MULTILINE)
+INDENT = re.compile(r"^(?:[ \t]|-(?=[ \t]))+", re.MULTILINE)
+CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 TAB_WIDTHS = (2, 4, 8)
 NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿ€£¥°²³µ±§©®–—‘’“”„«»…·\xa0]")
 
@@ -50,7 +51,9 @@ class _Fault(Exception):
 def read_yaml(path: Path | str) -> Document:
     path = Path(path)
     try:
-        return _parse_with_tabs(plain_lines(_decode(read_bytes(path, MAX_YAML_BYTES))))
+        text = plain_lines(_decode(read_bytes(path, MAX_YAML_BYTES)))
+        # Text copied from a web page brings no-break spaces and code fences along.
+        return _parse_with_tabs(CODE_FENCE.sub("", text.replace("\xa0", " ")))
     except _Fault as fault:
         raise InputError(f"{path}:{fault.line}: {fault.sentence}") from None
 
@@ -94,7 +97,7 @@ def _parse_with_tabs(text: str) -> Document:
 
 
 def _expand_indents(text: str, width: int) -> str:
-    return INDENT.sub(lambda indent: indent[0].replace("\xa0", " ").expandtabs(width), text)
+    return INDENT.sub(lambda indent: indent[0].expandtabs(width), text)
 
 
 def _parse(text: str) -> Document:
@@ -124,7 +127,9 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> _Fault:
     unclosed = "flow" in context or "quoted" in context or "simple key" in context
     mark = (error.context_mark if unclosed else None) or error.problem_mark
     number = mark.line + 1 if mark else 1
-    if "escape" in problem or "hexdecimal" in problem or "hexadecimal" in problem:
+    if "nesting depth" in problem:  # the parser looks ahead, and may meet its own limit first
+        _check_depth(MAX_YAML_DEPTH + 1, number)
+    if re.search("escape|hexa?decimal", problem):
         remedy = "A backslash is special inside double quotes: use single quotes or forward slashes."
     elif "quoted" in context:
         remedy = "Close the quote that opens here."
