@@ -22,6 +22,7 @@ class Dispatch:
     outage_start: np.ndarray
     outage_end: np.ndarray
     label: Callable[[int], str]
+    stored: Callable[[str, str | None], np.ndarray]  # any further flow, by its name and the dimension of its units
     grid_power: np.ndarray
     generator_power: np.ndarray
     emergency_power: np.ndarray

@@ -42,7 +42,13 @@ def check_plan(site: Site) -> Dispatch:
 
 
 def read_plan(site: Site) -> Dispatch:
-    flows = {name: read_array(site.dataset, name, "time", *units)[None] for name, units in FLOWS.items()}
+    def stored(name: str, kind: str | None = None) -> np.ndarray:
+        flow = read_array(site.dataset, name, "time", *filter(None, [kind]))
+        if not np.isfinite(flow).all():
+            raise Malformed(f"{name} is not a finite number at {site.when(np.argwhere(~np.isfinite(flow))[0, 0])}")
+        return flow[None]
+
+    flows = {name: stored(name, *units) for name, units in FLOWS.items()}
     read_array(site.dataset, "storage_start_energy", "storage")
     for name in ("task_opens", "task_closes"):
         read_indices(site.dataset, name, "task", site.periods)
@@ -54,6 +60,7 @@ def read_plan(site: Site) -> Dispatch:
         outage_start=zero,
         outage_end=zero,
         label=lambda _: "the plan",
+        stored=stored,
         emergency_power=np.zeros_like(flows["generator_power"]),
         load_shed=np.zeros_like(site["load_demand"][None]),
         flexible_shed=np.zeros_like(flows["flexible_power"]),
@@ -67,8 +74,4 @@ def read_plan(site: Site) -> Dispatch:
     for name, (kind, values) in STATES.items():
         state = read_array(site.dataset, name, "time", kind)
         plan.check("discrete_state", ~np.isin(state, values), kind, f"has {name} outside {values}", "state")
-    for name, flow in flows.items():
-        if not np.isfinite(flow).all():
-            period = np.argwhere(~np.isfinite(flow))[0, 1]
-            raise Malformed(f"{name} is not a finite number at {site.when(period)}")
     return plan

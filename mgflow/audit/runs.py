@@ -22,7 +22,7 @@ class Runs:
     def __init__(
         self, site: Site, dataset: xr.Dataset, prefix: str = "run", offset: str = "offset", stress: bool = False
     ) -> None:
-        self.site, self.prefix = site, prefix
+        self.site, self.dataset, self.prefix, self.offset = site, dataset, prefix, offset
         self.outage_start, self.outage_end, self.first, self.end = (
             read_indices(dataset, f"{prefix}_{name}", "run", site.periods)
             for name in ("outage_start", "outage_end", "first", "end")
@@ -59,7 +59,13 @@ class Runs:
         """The runs with these indices, on one demand and one renewable output over (time, unit)."""
         first, end = self.first[runs], self.end[runs]
         period = first[:, None] + np.arange((end - first).max(initial=0))
-        flows = {name: self._flow(name, runs, period < end[:, None]) for name in self.flows}
+        active = period < end[:, None]
+
+        def stored(name: str, kind: str | None) -> np.ndarray:
+            values = read_array(self.dataset, f"{self.prefix}_{name}", "run", self.offset, *filter(None, [kind]))
+            return self._cut(name, values, runs, active)
+
+        flows = {name: self._cut(name, values, runs, active) for name, values in self.flows.items()}
         flows.setdefault("surplus", np.zeros(period.shape))
         period = np.minimum(period, self.site.periods - 1)
         return Dispatch(
@@ -69,14 +75,15 @@ class Runs:
             outage_start=self.outage_start[runs],
             outage_end=self.outage_end[runs],
             label=lambda index: self.label(int(runs[index])),
+            stored=stored,
             demand=demand[period],
             renewable_output=output[period],
             without=without,
             **flows,
         )
 
-    def _flow(self, name: str, runs: np.ndarray, active: np.ndarray) -> np.ndarray:
-        values = self.flows[name][runs, : active.shape[1]]
+    def _cut(self, name: str, values: np.ndarray, runs: np.ndarray, active: np.ndarray) -> np.ndarray:
+        values = values[runs, : active.shape[1]]
         values[~active] = 0
         if not np.isfinite(values).all():
             index, offset = np.argwhere(~np.isfinite(values))[0, :2]

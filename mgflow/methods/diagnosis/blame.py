@@ -12,7 +12,6 @@ from mgflow.methods.diagnosis.trials import Trial, first_true
 
 @dataclass(frozen=True)
 class Culprit:
-    key: str
     cause: str
     remedy: str
 
@@ -26,7 +25,7 @@ def culprits(trial: Trial, is_mended: Callable[[Trial], bool]) -> Iterator[Culpr
         lifted = limit.lift(trial, everything)
         if _differs(lifted, trial) and is_mended(lifted):
             names = facts.names(limit.kind, _fewest_units(trial, limit, is_mended)) if limit.kind else ""
-            yield Culprit(limit.key, limit.cause.format(names), limit.remedy.format(names))
+            yield Culprit(limit.cause.format(names), limit.remedy.format(names))
 
 
 def _differs(lifted: Trial, trial: Trial) -> bool:

@@ -16,7 +16,6 @@ from mgflow.methods.diagnosis.trials import Trial
 class Limit:
     """`lift` frees the units in a mask. `cause` and `remedy` have `{}` for their names."""
 
-    key: str
     kind: str | None  # the dimension of its units
     lift: Callable[[Trial, np.ndarray], Trial]
     cause: str
@@ -30,7 +29,7 @@ def _set(trial: Trial, units: np.ndarray, **values: float) -> Trial:
 
 def _key(kind: str, key: str, lifted: float, cause: str, remedy: str) -> Limit:
     variable = f"{kind.removesuffix('_load')}_{key}"
-    return Limit(key, kind, lambda trial, units: _set(trial, units, **{variable: lifted}), cause, remedy)
+    return Limit(kind, lambda trial, units: _set(trial, units, **{variable: lifted}), cause, remedy)
 
 
 def _ample_power(trial: Trial) -> float:
@@ -69,6 +68,14 @@ def _raise_grid(trial: Trial, units: np.ndarray, name: str) -> Trial:
     return _raise(trial, units & trial.inputs["grid_connected"].values, name)
 
 
+def _widen_reactive(trial: Trial, units: np.ndarray, kind: str) -> Trial:
+    if "bus" not in trial.inputs.dims:
+        return trial
+    more, inputs = units * _ample_power(trial), trial.inputs
+    lowest, highest = f"{kind}_q_min", f"{kind}_q_max"
+    return trial.with_inputs(**{lowest: inputs[lowest].values - more, highest: inputs[highest].values + more})
+
+
 def _open_windows(trial: Trial, units: np.ndarray) -> Trial:
     """Each occurrence may use all the time up to halfway to its neighbours."""
     inputs = trial.inputs
@@ -87,7 +94,7 @@ def _method_key(key: str, lifted: object, cause: str, remedy: str) -> Limit:
     def lift(trial: Trial, _: np.ndarray) -> Trial:
         return trial if trial.outages is None else trial.with_method(**{key: lifted})
 
-    return Limit(key, None, lift, cause, remedy)
+    return Limit(None, lift, cause, remedy)
 
 
 def _trust_forecast(trial: Trial, _: np.ndarray) -> Trial:
@@ -104,9 +111,14 @@ def _skip_recovery(trial: Trial, _: np.ndarray) -> Trial:
 
 # fmt: off
 LIMITS = (
+    _key("line", "limit", np.inf, "line {} is at its limit", "raise the limit of line {}"),
+    _key("bus", "min_voltage", -np.inf,
+         "the voltage at bus {} is at its lower limit", "widen voltage_limits or strengthen the lines to bus {}"),
+    _key("bus", "max_voltage", np.inf,
+         "the voltage at bus {} is at its upper limit", "widen voltage_limits or strengthen the lines from bus {}"),
     _method_key("redispatch_limit", None, "redispatch_limit ties the generators to the plan", "raise redispatch_limit"),
     _method_key("storage_mode", "free", "locked storage keeps the plan's mode", "set `storage_mode: free`"),
-    Limit("emergency_start", "generator", _start_at_once,
+    Limit("generator", _start_at_once,
           "nothing bridges the emergency_start of {}", "shorten the emergency_start of {} or add storage to bridge it"),
     _key("generator", "available", True, "{} cannot run (not available)", "make {} available"),
     _key("storage", "available", True, "{} must idle (not available)", "make {} available"),
@@ -124,19 +136,22 @@ LIMITS = (
     _key("storage", "charge_min", 0.0, "{} cannot charge below charge_min", "lower the charge_min of {}"),
     _key("storage", "discharge_min", 0.0, "{} cannot go below discharge_min", "lower the discharge_min of {}"),
     _key("flexible_load", "p_min", 0.0, "{} cannot run below p_min", "lower the p_min of {}"),
-    Limit("window", "flexible_load", _open_windows, "the window of {} is too short", "widen the window of {}"),
-    Limit("capacity", "storage", _enlarge_storage,
+    Limit("flexible_load", _open_windows, "the window of {} is too short", "widen the window of {}"),
+    Limit("storage", _enlarge_storage,
           "the stored energy of {} is at its limit", "raise the capacity and initial_energy of {}"),
-    Limit("final_energy", "storage", _end_empty, "{} must end with final_energy", "lower the final_energy of {}"),
-    Limit("discharge_max", "storage", partial(_raise, name="storage_discharge_max"),
+    Limit("storage", _end_empty, "{} must end with final_energy", "lower the final_energy of {}"),
+    Limit("storage", partial(_raise, name="storage_discharge_max"),
           "discharge_max holds {} back", "raise the discharge_max of {}"),
-    Limit("charge_max", "storage", partial(_raise, name="storage_charge_max"),
+    Limit("storage", partial(_raise, name="storage_charge_max"),
           "{} cannot charge fast enough", "raise the charge_max of {}"),
-    Limit("import_limit", None, partial(_raise_grid, name="grid_import_limit"),
+    *(Limit(kind, partial(_widen_reactive, kind=kind),
+            "the reactive power of {} is at its limit", "widen the q_min and q_max of {}")
+      for kind in ("generator", "storage")),
+    Limit(None, partial(_raise_grid, name="grid_import_limit"),
           "import is held to its limit", "raise grid.import_limit"),
-    Limit("export_limit", None, partial(_raise_grid, name="grid_export_limit"),
+    Limit(None, partial(_raise_grid, name="grid_export_limit"),
           "export is held to its limit", "raise grid.export_limit"),
-    Limit("forecast_error", None, _trust_forecast, "the run must meet the forecast_error", "lower forecast_error"),
-    Limit("recovery", None, _skip_recovery, "the run cannot return to the plan's commitments", "shorten recovery"),
+    Limit(None, _trust_forecast, "the run must meet the forecast_error", "lower forecast_error"),
+    Limit(None, _skip_recovery, "the run cannot return to the plan's commitments", "shorten recovery"),
 )
 # fmt: on
