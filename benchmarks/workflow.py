@@ -21,7 +21,7 @@ HUGE = 10_000
 
 def write_study(path: Path, count: int) -> Path:
     samples = {"count": count, "seed": 1, "errors": {"site.grid.price": {"uniform": 0.3}}}
-    method = {"name": "islanding", "duration": 1}
+    method = {"name": "economic"}  # the smaller the case, the more the overhead shows
     path.write_text(json.dumps({"site": str(SITE), "method": method, "samples": samples}))
     return path
 

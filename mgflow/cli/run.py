@@ -46,10 +46,8 @@ def run(
     if on_cluster and set(str(out.absolute())) & set(SHELL_MARKS):
         raise InputError(f"A cluster's shell would misread {out.absolute()}. Give --out a path without {SHELL_MARKS}")
     options = ["--profile", str(SLURM_PROFILE)] * slurm + ["--cores", cores or "all"] * bool(cores or not on_cluster)
-    succeeded, dry = launch(studies, out, [*passed_on, *options] if cores else [*options, *passed_on])
-    if dry:
-        raise typer.Exit(0 if succeeded else 1)
-    _close(list(studies), out, succeeded)
+    succeeded, started = launch(studies, out, [*passed_on, *options] if cores else [*options, *passed_on])
+    _close([name for name in studies if name in started], out, succeeded)
 
 
 def _split(arguments: list[str]) -> tuple[list[Path], list[str]]:
@@ -76,7 +74,7 @@ def _close(names: list[str], out: Path, succeeded: bool) -> None:
             problems += [{**problem, "case": f"{name}/{problem['case']}"} for problem in outcome["problems"]]
     require_no_problems(problems)
     if not succeeded:
-        raise MgflowError("The workflow did not finish; Snakemake says why above. The same command resumes it.")
+        raise MgflowError("The workflow did not finish: see above. Finished cases are kept.")
     if cases and all(case["cost"] is None and case["reason"] for case in cases):
         failure = Infeasible if all(case["status"] == "infeasible" for case in cases) else OutOfTime
         raise failure(f"No case has a schedule. {cases[0]['reason']}")

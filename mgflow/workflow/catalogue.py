@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, TextIO
 
 from mgflow.errors import InputError, MgflowError
 from mgflow.files import write_text
 from mgflow.workflow.keys import PACKAGE, code_digests, digest
-from mgflow.workflow.lock import hold_lock
+from mgflow.workflow.lock import OWNER_VARIABLE, hold_lock
 from mgflow.workflow.plan import BATCH_FILE, Plan, describe_study, write_plan
 from mgflow.workflow.settings import by_folder, find_studies, read_settings
 from mgflow.workflow.workspace import STEPS, STUDY_FILES, WORK_FOLDER, Workspace, plain_name
@@ -43,8 +43,11 @@ def job_python(workflow: Any) -> list[str]:
 
 
 class Catalogue:
+    started: ClassVar[list[str]] = []  # the studies that this process has run, for the summary of `mgflow run`
+
     def __init__(self, config: Mapping[str, Any], root: Path, workflow: Any) -> None:
         self._workflow = workflow
+        self._lock: TextIO | None = None
         self._plans: dict[str, list[str]] = {}
         self._batches: dict[Path, Plan] = {}
         with plain_errors():
@@ -142,7 +145,7 @@ class Catalogue:
         """The file of the study's plan, then the last marker of each of its batches."""
         if name not in self._plans:
             workflow = self._workflow
-            dry = workflow.executor_plugin is None or workflow.dryrun
+            dry = workflow.executor_plugin is None or workflow.dryrun or workflow.touch
             cores = (workflow.resource_settings.cores or 1) if workflow.local_exec else 1
             most = self.settings.cases_per_job or (
                 LOCAL_CASES_PER_JOB if workflow.local_exec else CLUSTER_CASES_PER_JOB
@@ -151,7 +154,7 @@ class Catalogue:
             with plain_errors():
                 plan = describe_study(name, self.studies[name], self.settings, self._code)
                 if not dry:
-                    self._lock  # noqa: B018
+                    self._start(name)
                 self._link(name)
                 file = write_plan(plan, cores, most, forced, dry)
             folders = [plan.space.batch(batch) for batch in Plan.read(file).batches]
@@ -164,10 +167,10 @@ class Catalogue:
             if not (self.results / alias).is_symlink():
                 (self.results / alias).symlink_to(name)
 
-    @cached_property
-    def _lock(self) -> Any:
-        os.environ["MGFLOW_RUN"] = str(os.getpid())
-        return hold_lock(self.results)
+    def _start(self, name: str) -> None:
+        self._lock = self._lock or hold_lock(self.results)
+        os.environ[OWNER_VARIABLE] = str(os.getpid())
+        self.started.append(name)
 
     @cached_property
     def _code(self) -> dict[str, str]:

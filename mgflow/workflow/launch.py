@@ -1,12 +1,15 @@
 """Starting Snakemake on the workflow that comes with the package, from any folder."""
 
 import logging
-import os
+import signal
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import chdir
 from pathlib import Path
+from typing import Self
 
 from mgflow.files import write_json
+from mgflow.workflow.catalogue import Catalogue
 from mgflow.workflow.keys import digest
 from mgflow.workflow.workspace import WORK_FOLDER
 
@@ -14,40 +17,66 @@ from mgflow.workflow.workspace import WORK_FOLDER
 BUNDLE = Path(__file__).parent / "bundle"
 ROOT = BUNDLE if BUNDLE.is_dir() else Path(__file__).parents[2]
 SLURM_PROFILE = ROOT / "config" / "profiles" / "slurm"
+LOGGER = "snakemake.logging"
+REPEATED = ("mgflow.workflow verify", "At least one job did not", "Exiting because a job execution failed")
 
 
-def launch(studies: Mapping[str, Path], out: Path, options: Sequence[str]) -> tuple[bool, bool]:
-    """Run Snakemake in `out`. Returns whether it succeeded, and whether that was only a dry run.
+def launch(studies: Mapping[str, Path], out: Path, options: Sequence[str]) -> tuple[bool, list[str]]:
+    """Run Snakemake in `out`. Returns whether it succeeded, and the studies that it ran: none in a dry run.
 
     `out` is its working folder and the studies go in a file, so that no path of the user's passes through a shell.
     """
     from snakemake import cli
     from snakemake.exceptions import print_exception
-    from snakemake.logging import logger
 
     config = {"results": ".", "studies": [{name: str(path.absolute())} for name, path in studies.items()]}
     config_file = out.absolute() / WORK_FOLDER / "configs" / f"{digest(config)}.json"
     write_json(config_file, config)
-    here = Path.cwd()
     fixed = ["--snakefile", str(ROOT / "Snakefile"), "--workflow-profile", str(ROOT / "profiles" / "default")]
-    try:
-        parser, arguments = cli.parse_args([*fixed, *options])
-        arguments.directory = out.absolute()
-        arguments.configfile = [config_file, *(Path(file).absolute() for file in arguments.configfile or [])]
-        asks_for_more = arguments.verbose or arguments.printshellcmds or arguments.quiet is not None
-        if arguments.executor in (None, "local") and not asks_for_more:
-            logger.addFilter(_in_brief)
-        return bool(cli.args_to_api(arguments, parser)), arguments.executor == "dryrun"
-    except Exception as error:
-        print_exception(error)
-        return False, False
-    finally:
-        logger.removeFilter(_in_brief)
-        os.chdir(here)
+    succeeded = False
+    with chdir(Path.cwd()), _Messages() as messages:
+        try:
+            parser, arguments = cli.parse_args([*fixed, *options])
+            arguments.directory = out.absolute()
+            arguments.configfile = [config_file, *(Path(file).absolute() for file in arguments.configfile or [])]
+            asks_for_more = arguments.dryrun or arguments.verbose or arguments.printshellcmds or arguments.quiet
+            messages.brief = arguments.executor in (None, "local") and not asks_for_more
+            succeeded = cli.args_to_api(arguments, parser)
+        except Exception as error:
+            print_exception(error)
+    return succeeded, Catalogue.started
 
 
-def _in_brief(record: logging.LogRecord) -> bool:
-    """Cut Snakemake's page of text for each job down to a line. Warnings and errors pass."""
-    if line := getattr(record, "rule_msg", None) if record.levelno < logging.WARNING else None:
-        print(line, file=sys.stderr, flush=True)
-    return record.levelno >= logging.WARNING or str(record.msg).startswith("Nothing to be done")
+class _Messages:
+    """Cuts Snakemake's page of text for each job down to a line, and lets Ctrl-C end the run as it ends any command."""
+
+    brief = interrupted = False
+
+    def __enter__(self) -> Self:
+        logging.getLogger(LOGGER).addFilter(self)
+        self._handler = signal.getsignal(signal.SIGINT)
+        if self._handler is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        logging.getLogger(LOGGER).removeFilter(self)
+        signal.signal(signal.SIGINT, self._handler)
+        if self.interrupted:
+            print("Interrupted. The same command resumes the run.", file=sys.stderr)
+            raise KeyboardInterrupt
+
+    def _interrupt(self, *details: object) -> None:
+        self.interrupted = True
+        raise KeyboardInterrupt
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if self.interrupted or not self.brief:
+            return not self.interrupted
+        text = str(record.msg)
+        if record.levelno >= logging.WARNING:
+            # The closing summary lists the failed cases, which is all that the rule `verify` has to say.
+            return getattr(record, "rule_name", None) != "verify" and not any(mark in text for mark in REPEATED)
+        if line := getattr(record, "rule_msg", None):
+            print(line, file=sys.stderr, flush=True)
+        return text.startswith("Nothing to be done")

@@ -16,6 +16,7 @@ import psutil
 
 from mgflow.errors import MgflowError
 from mgflow.files import write_json, write_text
+from mgflow.workflow.lock import OWNER_VARIABLE
 from mgflow.workflow.plan import Plan, PlannedCase
 from mgflow.workflow.progress import progress_lines
 
@@ -41,6 +42,7 @@ def run_step(batch: Plan, step: str) -> None:
 
 
 def _child(batch: Plan, step: str, cases: list[PlannedCase], position: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must not wait for the solver
     _end_with_ancestors()
     progress = progress_lines(sys.stdout, QUIET_SECONDS)
     for case in cases[position.value :]:
@@ -93,7 +95,7 @@ def _describe_exit(code: int) -> str:
 
 def _end_with_ancestors() -> None:
     """End this process when the Snakemake that started it is killed, so that it cannot race the resumed run."""
-    owner = os.environ.get("MGFLOW_RUN")
+    owner = os.environ.get(OWNER_VARIABLE)
     chain = psutil.Process().parents()
     ids = [str(process.pid) for process in chain]
     if owner not in ids:  # a cluster's job, or a step that was started by hand
