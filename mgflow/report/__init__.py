@@ -10,6 +10,7 @@ from mgflow.report.case import (
 from mgflow.report.judgement import verdict
 from mgflow.report.page import write_library
 from mgflow.report.stress import stress_duration
+from mgflow.report.study import write_study_report
 
 __all__ = [
     "remove_figures",
@@ -20,4 +21,5 @@ __all__ = [
     "write_figures",
     "write_library",
     "write_stress_figure",
+    "write_study_report",
 ]

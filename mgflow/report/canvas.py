@@ -143,7 +143,7 @@ def _bars(axes: Axes, mark: Bars, stacked: dict[tuple[bool, bytes], np.ndarray])
     left, right, top = x - mark.width / 2, x + mark.width / 2, base + values
     corners = np.array([[left, base], [left, top], [right, top], [right, base]]).transpose(2, 0, 1)
     bars = PolyCollection(list(corners[values != 0]), facecolors=mark.colour, linewidths=0, antialiaseds=False)
-    bars.sticky_edges.y.append(0)  # type: ignore[union-attr]
+    bars.sticky_edges.y.append(0)
     axes.add_collection(bars)
     axes.update_datalim([(left.min(), 0), (right.max(), 0)])
     axes.autoscale_view()

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import xarray as xr
 
-from mgflow.clock import describe_period
 from mgflow.errors import Infeasible, MgflowError
 from mgflow.report import judgement, sections, wording
 from mgflow.report import stress as stress_test
@@ -54,7 +53,7 @@ def write_case_report(
     page = Page(
         kind=KIND,
         title=title or folder.resolve().name,
-        subtitle=f"Method: {figures['method']} · {describe_horizon(result)}",
+        subtitle=f"Method: {figures['method']} · {wording.horizon(result)}",
         alarm="" if figures["audit"]["passed"] else "This schedule failed its audit. Do not use it.",
         tiles=judgement.tiles(result, stress),
         verdict=judgement.by_topic(result, stress) | {"Warnings": figures["warnings"]},
@@ -78,12 +77,6 @@ def write_failure_report(error: MgflowError, folder: str | Path, title: str | No
         verdict = {"Verdict": ["Time ran out before a schedule was found. One may still exist.", str(error)]}
     page = Page(KIND, title or Path(folder).resolve().name, "No schedule", [status], verdict, footer="Made by mgflow.")
     return write_page(page, Path(folder))
-
-
-def describe_horizon(result: xr.Dataset) -> str:
-    periods, start = result.sizes["time"], describe_period(result, 0)
-    since = "" if start.startswith("hour") else f" from {start} ({result.attrs['timezone']})"
-    return f"{wording.count(periods, 'period')} of {wording.hours(result.attrs['step'])}{since}"
 
 
 def _charts(result: xr.Dataset, stress: xr.Dataset | None) -> list[Chart]:

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from mgflow.report.axis import Axis
 from mgflow.report.colours import PALETTE
 
+SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -61,7 +63,7 @@ class Line(Mark):
     dashed: bool = False
     points: bool = False
     joined: bool = True
-    symbol: Literal["circle", "square", "diamond", "x", "triangle-up"] = "circle"
+    symbol: str = "circle"  # one of SYMBOLS, or "x"
     labels: list[str] | None = None  # written beside the points
     interval: tuple[ArrayLike, ArrayLike] | None = None  # the lower and upper ends of error bars
 
@@ -148,6 +150,10 @@ class Tile:
     note: str = ""
     tone: Literal["plain", "good", "warn", "bad"] = "plain"
     key: str = ""
+
+
+class Figure(str):
+    """A number that is already formatted. A table aligns it as a number."""
 
 
 @dataclass(frozen=True)

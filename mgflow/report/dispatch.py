@@ -25,7 +25,7 @@ def by_unit(result: xr.Dataset, kind: str, values: np.ndarray) -> list[tuple[str
     if len(names) <= MOST_UNITS:
         return [(names[unit], values[:, unit], colours[names[unit]]) for unit in used]
     ranked = used[np.argsort(-size[used], kind="stable")]
-    kept, rest = (ranked, []) if len(used) <= MOST_UNITS else np.split(ranked, [MOST_UNITS - 1])
+    kept, rest = np.split(ranked, [MOST_UNITS if len(used) <= MOST_UNITS else MOST_UNITS - 1])
     series = [(names[unit], values[:, unit]) for unit in sorted(kept)]
     series += [(f"{len(rest)} other {PLURALS[kind]}", values[:, rest].sum(axis=1))] * bool(len(rest))
     return [(*named, colour) for named, colour in zip(series, colours.values(), strict=False)]

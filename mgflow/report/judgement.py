@@ -26,7 +26,7 @@ def verdict(result: xr.Dataset, stress: xr.Dataset | None = None) -> list[str]:
     return [sentence for sentences in by_topic(result, stress).values() for sentence in sentences]
 
 
-def horizon(result: xr.Dataset) -> str:
+def _length(result: xr.Dataset) -> str:
     hours = result.sizes["time"] * result.attrs["step"]
     return f"{wording.number(hours / 24)} days" if hours > 72 else wording.hours(hours)
 
@@ -45,7 +45,7 @@ def _cost(result: xr.Dataset, figures: dict[str, Any]) -> list[str]:
     if figures.get("cost") is None:
         return []
     income = ", which is a net income" if figures["cost"] < -wording.ROUND_OFF else ""
-    sentences = [f"The plan costs {wording.money(result, figures['cost'])} over {horizon(result)}{income}."]
+    sentences = [f"The plan costs {wording.money(result, figures['cost'])} over {_length(result)}{income}."]
     if figures.get("cost_of_resilience") is None:
         return sentences
     if _adds_nothing(figures):
@@ -83,7 +83,7 @@ def tiles(result: xr.Dataset, test: xr.Dataset | None) -> list[Tile]:
     figures, currency = summary(result), result.attrs["currency"]
     found = []
     if figures.get("cost") is not None:
-        note = f"over {horizon(result)}" + ("" if figures["status"] == "optimal" else "; the solver ran out of time")
+        note = f"over {_length(result)}" + ("" if figures["status"] == "optimal" else "; the solver ran out of time")
         found.append(Tile("Cost", wording.amount(figures["cost"]), currency, note, key="cost"))
     if (added := figures.get("cost_of_resilience")) is not None:
         note = f"{_share_added(figures)} on top of a plan that ignores outages".strip()

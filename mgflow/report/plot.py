@@ -81,7 +81,7 @@ def _legend_key(mark: Mark) -> str:
     """The CSS class of its swatch."""
     if isinstance(mark, Bars | Band):
         return type(mark).__name__.lower()
-    if isinstance(mark, Line) and not mark.joined:
+    if isinstance(mark, Line) and (mark.points or not mark.joined):
         return mark.symbol
     return "dashed" if getattr(mark, "dashed", isinstance(mark, Rule)) else "solid"
 

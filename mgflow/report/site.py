@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mgflow.report import wording
-from mgflow.report.chart import Table
+from mgflow.report.chart import Figure, Table
 from mgflow.report.sections import study_of
 
 # For each kind: its title, the prefix of its variables, and their headings.
@@ -90,7 +90,7 @@ def _columns(result: xr.Dataset, prefix: str, headings: dict[str, str], kind: st
 
 def _span(values: np.ndarray) -> Any:
     low, high = values.min().item(), values.max().item()
-    return f"{wording.number(low)} to {wording.number(high)}" if low < high else low
+    return Figure(f"{wording.number(low)} to {wording.number(high)}") if low < high else low
 
 
 def _method(result: xr.Dataset) -> Table:

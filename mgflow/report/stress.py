@@ -118,7 +118,7 @@ def _cautions(result: xr.Dataset, outcome: Outcome) -> list[str]:
 
 
 def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
-    outcome, label = Outcome(result, stress), "Lasts without warning"
+    outcome, label = Outcome(result, stress), "Unwarned, it lasts"
     if not outcome.passed:
         return Tile(label, "Unknown", note="the stress test failed its audit", tone="bad")
     failed = len(outcome.starts("shed_energy"))

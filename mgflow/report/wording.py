@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from mgflow.clock import describe_period
 
@@ -22,7 +23,7 @@ def number(value: float) -> str:
 
 def amount(value: float) -> str:
     """Money without its currency: `12,345.60`."""
-    return number(value) if abs(value) < 0.1 else f"{value:,.2f}"
+    return number(value) if ROUND_OFF <= abs(value) < 0.1 else f"{round(value, 2) + 0.0:,.2f}"
 
 
 def money(dataset: xr.Dataset, value: float) -> str:
@@ -90,3 +91,27 @@ def shorten(text: str, longest: int) -> str:
     """Cut in the middle, as names that begin alike tend to differ at the end."""
     half = (longest - 1) // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+
+
+def horizon(dataset: xr.Dataset) -> str:
+    """`24 periods of 1 h from 2026-06-01 00:00 (Europe/Berlin)`"""
+    start = describe_period(dataset, 0)
+    since = "" if start.startswith("hour") else f" from {start} ({dataset.attrs['timezone']})"
+    return f"{count(dataset.sizes['time'], 'period')} of {hours(dataset.attrs['step'])}{since}"
+
+
+def merge_labels(labels: Sequence[str], x: np.ndarray, y: np.ndarray, spans: tuple[ArrayLike, ArrayLike]) -> list[str]:
+    """Labels for points. Where some would overlap, the first point takes them all. `spans` are all that is drawn."""
+    width, height = (np.nanmax(span) - np.nanmin(span) for span in map(np.asarray, spans))
+    groups: dict[int, list[str]] = {}
+
+    def text(group: list[str]) -> str:
+        return ", ".join(group) if len(group) < 4 else f"{group[0]} … {group[-1]}"
+
+    def overlaps(one: int, other: int) -> bool:
+        letters = (len(text(groups[one])) + len(labels[other])) / 2 + 1
+        return abs(x[one] - x[other]) <= letters * width / 75 and abs(y[one] - y[other]) <= height / 12
+
+    for index, label in enumerate(labels):
+        groups.setdefault(next((at for at in groups if overlaps(at, index)), index), []).append(label)
+    return [text(groups.get(index, [])) for index in range(len(labels))]

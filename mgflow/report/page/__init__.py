@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from mgflow.files import write_text
 from mgflow.report import plot, pooling, wording
 from mgflow.report.axis import Periods
-from mgflow.report.chart import Chart, Table, Tile
+from mgflow.report.chart import Chart, Figure, Table, Tile
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -105,7 +105,9 @@ def _library() -> str:
 
 def _numeric_columns(table: Table) -> list[bool]:
     columns = list(zip(*table.rows, strict=True)) or [()] * len(table.header)
-    return [not any(isinstance(value, str | bool) and value != "" for value in column) for column in columns]
+    return [
+        all(isinstance(v, Figure) or not isinstance(v, str | bool) or v == "" for v in column) for column in columns
+    ]
 
 
 @cache

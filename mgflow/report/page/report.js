@@ -1,7 +1,7 @@
 // Draws each chart of the page from the JSON beside it, at the width that the screen or the paper has.
 "use strict";
 
-const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, NARROW = 520, LETTER = 6.6;
+const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, NARROW = 520, LETTER = 7.2;
 const GREY = "#5d6b7a", FAINT = "#e9edf1", PALE = "#b9c3cd";
 const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false, doubleClick: false };
 

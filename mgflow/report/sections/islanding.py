@@ -90,7 +90,7 @@ def tiles(result: xr.Dataset) -> list[Tile]:
     notes = [f"{_durations(result, method)} each", *["with foresight"] * method["foresight"]]
     notes += [f"{short:,} cut short by the horizon's end"] * bool(short)
     tone: Any = "warn" if failed or method["foresight"] else "good"
-    return [Tile("Planned outages survived", f"{total - failed:,} of {total:,}", note="; ".join(notes), tone=tone)]
+    return [Tile("Outages survived", f"{total - failed:,} of {total:,}", note="; ".join(notes), tone=tone)]
 
 
 def _asked_lengths(result: xr.Dataset, method: dict[str, Any]) -> np.ndarray:

@@ -1,0 +1,85 @@
+"""`mgflow compare`: schedule one site by each method, and put every plan through the same stress test."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from mgflow import pipeline, report, results
+from mgflow.clock import whole_periods
+from mgflow.compare.plans import Plan, choose_plans, own_plans
+from mgflow.errors import Infeasible, MgflowError, OutOfTime
+from mgflow.files import write_csv
+from mgflow.inputs import prepare
+from mgflow.report.comparison import Comparison, Entry, stress_figures, write_comparison
+from mgflow.report.stress import DEFAULT_HOURS
+from mgflow.spec import Study
+from mgflow.workflow import case_files
+
+Progress = Callable[..., None]
+
+
+def compare(
+    study: Study,
+    out: Path,
+    progress: Progress | None = None,
+    duration: float | None = None,
+    durations: Sequence[float] = (),
+    title: str | None = None,
+) -> Comparison:
+    """Write a folder for each plan, and summary.csv, report.html and the figure beside them.
+
+    `duration` is the tested outage in hours, and `durations` are those that islanding plans are made for.
+    """
+    own = own_plans(study)
+    site, method = prepare(own[0].study), own[0].study.method
+    if not site["grid_connected"]:
+        raise study.error("site.grid", "is missing, so the site has no grid to lose. Use `mgflow solve` instead.")
+    if duration is None:
+        asked = {max(plan.study.method.duration) for plan in own if plan.study.method.name == "islanding"}
+        duration = asked.pop() if len(asked) == 1 else DEFAULT_HOURS
+    duration = float(whole_periods(duration, site.attrs["step"]).clip(1, site.sizes["time"]) * site.attrs["step"])
+    min_priority = getattr(method, "min_priority", None)
+    plans, notes = choose_plans(own, site, duration, durations, min_priority)
+    if any(getattr(plan.study.method, "foresight", False) for plan in plans):
+        notes.append("Some plans were made with foresight of their outages. The test gives them none.")
+    heading, mode = title or study.title or out.resolve().name, getattr(method, "storage_mode", "free")
+    comparison = Comparison(
+        heading, site, duration, min_priority, mode, notes=notes + json.loads(site.attrs["warnings"])
+    )
+    (out / case_files.REPORT_FILE).unlink(missing_ok=True)  # it would link to plans that are about to change
+    for index, plan in enumerate(plans):
+        if progress:
+            progress(f"Plan {index + 1} of {len(plans)}: {plan.case}", index / len(plans))
+        figures = _judge(plan, comparison, out)
+        comparison.entries.append(Entry(plan.case, plan.study.method.name, plan.label, figures))
+    _write_table(comparison, out)
+    write_comparison(comparison, out)
+    if failed := [entry.case for entry in comparison.entries if entry.figures.get("audit.passed") is False]:
+        raise MgflowError(f"The audit failed for {', '.join(failed)}. {out / case_files.REPORT_FILE} shows the rest.")
+    return comparison
+
+
+def _judge(plan: Plan, comparison: Comparison, out: Path) -> dict[str, Any]:
+    """Solve and test one plan, write its folder, and return its row of the table."""
+    folder, title = out / plan.case, f"{comparison.title}: {plan.case}"
+    try:
+        result = pipeline.solve(plan.study)
+    except (Infeasible, OutOfTime) as error:
+        case_files.remove_case(folder)
+        results.write_failure(error, folder)
+        report.write_failure_report(error, folder, title)
+        return {"status": "infeasible" if isinstance(error, Infeasible) else "time_limit", "reason": str(error)}
+    stress = pipeline.stress(result, comparison.duration, comparison.min_priority, comparison.storage_mode)
+    case_files.remove_case(folder)
+    results.write_result(result, folder)
+    results.write_stress(stress, folder)
+    report.write_case_report(result, folder, stress, report.write_library(out), title)
+    return stress_figures(result, stress)
+
+
+def _write_table(comparison: Comparison, out: Path) -> None:
+    units = {key: comparison.site.attrs[key] for key in ("currency", "power_unit")}
+    rows = [{"case": entry.case, "method": entry.method, **entry.figures, **units} for entry in comparison.entries]
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    write_csv(out / "summary.csv", [columns, *([row.get(key, "") for key in columns] for row in rows)])

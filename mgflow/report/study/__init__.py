@@ -1,0 +1,142 @@
+"""The report of a study: what its cases found, its figure, and the table of cases."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mgflow.report import wording
+from mgflow.report.chart import Figure, Table, Tile
+from mgflow.report.files import remove_charts, save_charts
+from mgflow.report.page import Page, link_to_report, write_page
+from mgflow.report.study.charts import FIGURES, study_charts
+from mgflow.report.study.measures import Measure, measures
+from mgflow.report.study.shape import Shape
+
+MOST_ROWS = 2000
+STATUSES = {"infeasible": "infeasible", "time_limit": "out of time", "error": "error"}
+CAVEATS = {
+    "islanding": "Outages that begin near the horizon's end were cut short by it. Each case's report says which.",
+    "chance": "The probability is that of the switch to the island, with reserves held for `sustain`. "
+    "It is not that of lasting through an outage.",
+    "survivability": "Rates are estimates from samples. Each case's report gives their intervals and assumptions.",
+}
+
+
+def write_study_report(folder: str | Path, name: str, table: pd.DataFrame, swept: list[str]) -> Path:
+    """Write report.html and the figure files. `table` is summary.csv, and `swept` names its swept columns."""
+    folder, shape = Path(folder), Shape(table, swept)
+    charts, shown = study_charts(shape), measures(shape)
+    remove_charts(FIGURES, folder)
+    save_charts(charts, folder)
+    varied = [factor.key for factor in shape.factors if factor.key != "case"] + ["samples"] * shape.has_samples
+    methods = shape.common("method")
+    failed = int((shape.has_schedule & ~shape.is_sound).sum())
+    page = Page(
+        kind="mgflow study report",
+        title=name,
+        subtitle=f"Method: {methods} · " * bool(methods)
+        + wording.count(len(table), "case")
+        + f" over {wording.listing(varied)}" * bool(varied),
+        alarm=f"{wording.count(failed, 'case')} failed the audit. Do not use those schedules." * bool(failed),
+        tiles=_tiles(shape, shown),
+        verdict={"Result": _findings(shape, shown, folder), "Checks": _checks(shape)},
+        charts=charts,
+        tables=[table for table in (_failures(shape, folder), _cases(shape, shown, swept, folder)) if table.rows],
+        footer="Made by mgflow. The figures are those of summary.csv.",
+    )
+    return write_page(page, folder)
+
+
+def _statuses(shape: Shape) -> list[str]:
+    found = zip(shape.table["status"], shape.has_schedule, shape.is_sound, strict=True)
+    return ["audit failed" if has and not sound else STATUSES.get(status, status) for status, has, sound in found]
+
+
+def _format(measure: Measure, value: float) -> str:
+    if measure.unit == "%":
+        return wording.percent(value, 2).removesuffix(" %")
+    return wording.amount(value) if "cost" in measure.main else wording.number(value)
+
+
+def _tiles(shape: Shape, shown: list[Measure]) -> list[Tile]:
+    total, sound = len(shape.table), int(shape.is_sound.sum())
+    tone: Any = "good" if sound == total else "warn" if sound else "bad"
+    tiles = [Tile("Cases solved", f"{sound:,} of {total:,}", note="with a schedule that passed the audit", tone=tone)]
+    for measure in shown[:3]:
+        values = shape.sound(measure.main)
+        low, mean, high = (_format(measure, pick(values)) for pick in (np.nanmin, np.nanmean, np.nanmax))
+        label = measure.name(measure.main)
+        if low == high:
+            tiles.append(Tile(label, low, measure.unit))
+        elif shape.has_samples and not shape.factors:
+            tiles.append(Tile(label, mean, measure.unit, f"on average; from {low} to {high}"))
+        else:
+            tiles.append(Tile(label, f"{low} to {high}", measure.unit, "from the lowest case to the highest"))
+    return tiles
+
+
+def _findings(shape: Shape, shown: list[Measure], folder: Path) -> list[str]:
+    names = shape.table["case"].tolist()
+    if not shown:
+        return ["No case has an audited schedule."]
+    caveats = [text for method, text in CAVEATS.items() if method in shape.common("method")]
+    if len(names) == 1:
+        link = link_to_report("Open the report of this study's one case.", folder, names[0])
+        return [link if hasattr(link, "target") else "The study has one case.", *caveats]
+    measure, (described, codes) = shown[0], shape.crossed(shape.factors)
+    values, subject = shape.sound(measure.main), measure.name(measure.main)
+
+    def figure(value: float) -> str:
+        return f"{_format(measure, value)} {measure.unit}"
+
+    if not shape.varies(measure.main):
+        return [f"{subject} is {figure(np.nanmean(values))} in every solved case.", *caveats]
+    if not shape.factors:
+        low, high = np.nanquantile(values, [0.05, 0.95])
+        spread = f"Nine samples in ten lie between {figure(low)} and {figure(high)}."
+        return [f"{subject} is {figure(np.nanmean(values))} on average over the solved samples.", spread, *caveats]
+    ends = [f"{figure(values[at])} ({described[codes[at]]})" for at in (np.nanargmin(values), np.nanargmax(values))]
+    return [f"{subject} ranges from {ends[0]} to {ends[1]}.", *caveats]
+
+
+def _checks(shape: Shape) -> list[str]:
+    statuses, total = pd.Series(_statuses(shape)), len(shape.table)
+    optimal = int((statuses == "optimal").sum())
+    late = statuses == "out of time"
+    problems = {
+        "Infeasible": statuses == "infeasible",
+        "Out of time, so a better schedule may exist": late & shape.is_sound,
+        "Out of time with no schedule": late & ~shape.is_sound,
+        "Ended in an error": statuses == "error",
+        "Failed the audit": statuses == "audit failed",
+    }
+    found = [f"{text}: {wording.count(int(which.sum()), 'case')}." for text, which in problems.items() if which.any()]
+    return [f"The solver finished and the audit passed in {optimal:,} of {wording.count(total, 'case')}.", *found]
+
+
+def _failures(shape: Shape, folder: Path) -> Table:
+    reasons = shape.table.get("reason", pd.Series("", shape.table.index)).fillna("")
+    names, statuses = shape.table["case"], _statuses(shape)
+    rows: list[list[Any]] = [
+        [link_to_report(names[at], folder, names[at]), statuses[at], reasons[at] or "See its summary.json."]
+        for at in np.flatnonzero(~shape.is_sound)[:MOST_ROWS]
+    ]
+    return Table("Cases without a usable schedule", ["Case", "Status", "Reason"], rows)
+
+
+def _cases(shape: Shape, shown: list[Measure], swept: list[str], folder: Path) -> Table:
+    table = shape.table
+    columns: dict[str, Any] = {"Case": [link_to_report(name, folder, name) for name in table["case"][:MOST_ROWS]]}
+    for key in swept:
+        columns[key] = [wording.shorten(value, 60) if isinstance(value, str) else value for value in table[key]]
+    columns["Status"] = _statuses(shape)
+    for measure in shown:
+        for column in filter(shape.has, measure.columns):
+            values = shape.numbers(column)
+            columns[measure.heading(column)] = [Figure(_format(measure, v)) if v == v else None for v in values]
+    caption = (
+        f"The first {MOST_ROWS:,} of {len(table):,}. " * (len(table) > MOST_ROWS) + "summary.csv has every figure."
+    )
+    return Table("Cases", list(columns), [list(row) for row in zip(*columns.values(), strict=False)], caption)

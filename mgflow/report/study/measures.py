@@ -1,0 +1,65 @@
+"""Which of a study's columns are worth showing, and under what names."""
+
+from dataclasses import dataclass
+
+from mgflow.report.study.shape import Shape
+
+RATES = {
+    "survivability": "Rule that operators can follow",
+    "survivability_foresight": "With foresight (upper bound)",
+    "survivability_economic": "Least-cost operation",
+}
+NAMES_ALONE = {
+    "survivability": "Survivability",
+    "expected_cost": "Expected cost",
+    "cvar": "CVaR",
+    "shed_energy": "Mean energy shed",
+    "worst_shed_energy": "Worst energy shed",
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Columns that share a panel, each with its name in the legend. The first is the main one."""
+
+    title: str
+    unit: str
+    columns: dict[str, str]
+    scale: float = 1
+
+    @property
+    def main(self) -> str:
+        return next(iter(self.columns))
+
+    def name(self, column: str) -> str:
+        """A column's name where it stands without its panel."""
+        name = self.columns[column]
+        return NAMES_ALONE.get(column) or (self.title if name == self.title else f"{self.title}, {name.lower()}")
+
+    def heading(self, column: str) -> str:
+        return f"{self.name(column)} ({self.unit})" if self.unit else self.name(column)
+
+
+def measures(shape: Shape) -> list[Measure]:
+    """The method's own result first, then every other figure that differs between the cases."""
+    money, energy = shape.currency, f"{shape.power_unit}h"
+    psi = {
+        name: f"Priority {name[4:]}" for name in sorted(shape.table.columns, reverse=True) if name.startswith("psi.")
+    }
+    cost = Measure("Cost", money, {"cost": "Cost"})
+    leading = [
+        Measure("Survivability", "%", RATES, scale=100),
+        Measure("Net cost over the scenarios", money, {"expected_cost": "Expected", "cvar": "CVaR"}),
+    ]
+    others = [
+        Measure("What resilience adds", money, {"cost_of_resilience": "What resilience adds"}),
+        Measure("Energy shed", energy, {"shed_energy": "Mean over the outages", "worst_shed_energy": "Worst outage"}),
+        Measure("Expected energy not served", energy, {"expected_energy_not_served": "Expected energy not served"}),
+        Measure("Lowest probability of switching to the island", "%", psi, scale=100),
+        Measure("Portable units added", "", {"added_generators": "Portable units added"}),
+        Measure("Worst shedding under stress", energy, {"stress.worst_shed_energy": "Worst shedding under stress"}),
+    ]
+    found = [measure for measure in leading if shape.has(measure.main)]
+    if shape.has("cost") and (not found or shape.common("method") not in ("stochastic", "survivability")):
+        found.insert(0, cost)
+    return found + [measure for measure in others if any(map(shape.varies, measure.columns))]
