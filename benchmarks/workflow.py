@@ -27,7 +27,7 @@ def write_study(path: Path, count: int) -> Path:
 
 
 def plain_loop(study: Path, folder: Path, figures: bool) -> None:
-    from mgflow import pipeline, results
+    from mgflow import pipeline, report, results
     from mgflow.spec import expand_cases, load_study
     from mgflow.workflow import case_files, table
     from mgflow.workflow.plan import case_values
@@ -35,14 +35,15 @@ def plain_loop(study: Path, folder: Path, figures: bool) -> None:
     rows, cases = [], expand_cases(load_study(study))
     for case in cases:
         result = pipeline.solve(case.study)
-        case_files.write_case(result, folder / case.name, pages=False)
+        case_files.write_result(result, folder / case.name)
         if figures:
-            case_files.write_pages(result, folder / case.name, library=case_files.shared_library(folder))
+            stress = case_files.stress_to_show(result, folder / case.name)
+            case_files.write_pages(result, folder / case.name, stress, case.name, report.write_library(folder))
         rows.append({"case": case.name, **case_values(case), **table.single_values(results.summary(result))})
     swept = list(case_values(cases[0]))
     frame = table.build_table(rows, swept)
     table.write_table(frame, folder, swept)
-    case_files.write_study_report(folder, study.stem, frame, swept)
+    report.write_study_report(folder, study.stem, frame, swept)
 
 
 def seconds(*arguments: object, cores: int) -> float:

@@ -62,14 +62,15 @@ def _split(arguments: list[str]) -> tuple[list[Path], list[str]]:
 def _close(names: list[str], out: Path, succeeded: bool) -> None:
     """Print how each study ended, and end with the status of the worst."""
     from mgflow.workflow.outcome import read_outcome, require_no_problems
-    from mgflow.workflow.workspace import Workspace
+    from mgflow.workflow.workspace import STUDY_FILES, Workspace
 
     cases, problems = [], []
     for name in names:
         space = Workspace(out, name)
         if outcome := read_outcome(space.work):
             _print_study(name, outcome["cases"])
-            terminal.list_files(space.folder, ["report.html", "summary.csv", "summary.nc"])
+            only_case = [f"{case['case']}/report.html" for case in outcome["cases"]] * (len(outcome["cases"]) == 1)
+            terminal.list_files(space.folder, [*only_case, *STUDY_FILES])
             cases += outcome["cases"]
             problems += [{**problem, "case": f"{name}/{problem['case']}"} for problem in outcome["problems"]]
     require_no_problems(problems)

@@ -29,10 +29,11 @@ def solve(
     """Solve one case, audit it, and write its schedule and report."""
     from mgflow.spec import load_study
 
-    chosen = _one_case(load_study(study, read_settings(settings)), study, case)
+    whole = load_study(study, read_settings(settings))
+    chosen, title = _one_case(whole, study, case), ": ".join(filter(None, [whole.title or study.stem, case]))
     require_folder(out)
     with terminal.progress("Reading the inputs") as progress:
-        from mgflow import pipeline, results
+        from mgflow import pipeline, report, results
         from mgflow.inputs import prepare
         from mgflow.workflow import case_files
 
@@ -41,13 +42,18 @@ def solve(
             result = pipeline.solve_case(inputs, pipeline.make_scenarios(inputs), progress)
         except (Infeasible, OutOfTime) as error:
             case_files.write_failure(error, out)
+            if not schedule_only:
+                report.write_failure_report(error, out, title)
             raise
         if not schedule_only:
             result = pipeline.evaluate(result, progress)
-        progress("Writing the results")
-        written = case_files.write_case(result, out, pages=not schedule_only)
+        written, stress = case_files.write_result(result, out), None
+        if not schedule_only:
+            stress = case_files.stress_to_show(result, out, progress)
+            progress("Drawing the figures and the report")
+            written += case_files.write_pages(result, out, stress, title)
     summary = results.summary(result)
-    print(*case_files.verdict(result), sep="\n")
+    print(*report.verdict(result, stress), sep="\n")
     terminal.warn(summary["warnings"])
     terminal.list_files(out, written)
     terminal.require_passed(summary["audit"]["violations"], "this schedule")

@@ -45,21 +45,18 @@ def stress(
         without=without or [],
     )
     with terminal.progress("Cutting the grid at every start") as progress:
-        from mgflow import audit, pipeline, results
+        from mgflow import audit, pipeline, report, results
         from mgflow.workflow import case_files
 
         result = results.open_result(folder)
         terminal.require_passed(audit.audit(result), f"the result in {folder}")
         outcome = pipeline.stress(result, **options, progress=progress)
         folder = case_files.case_folder(folder)
-        had_report = (folder / case_files.REPORT_FILE).exists()
-        written = case_files.write_stress(outcome, folder)
-        if had_report:
-            written += case_files.refresh_report(result, outcome, folder)
+        written = case_files.write_stress(result, outcome, folder)
     summary = results.summary(outcome)
     _print_starts(result, summary)
-    told = case_files.verdict(result)
-    print(*(line for line in case_files.verdict(result, outcome) if line not in told), sep="\n")
+    told = report.verdict(result)
+    print(*(line for line in report.verdict(result, outcome) if line not in told), sep="\n")
     terminal.list_files(folder, written)
     terminal.require_passed(summary["audit"]["violations"], "this stress test")
 
@@ -85,17 +82,17 @@ def _print_starts(result: xr.Dataset, summary: dict[str, Any]) -> None:
         columns |= {f"priority {name}": values for name, values in summary["shed_by_priority"].items()}
     if any(summary["surplus_energy"]):
         columns[f"Surplus ({unit})"] = summary["surplus_energy"]
-    columns["Hours survived"] = summary["hours_survived"]
     marks = {"dark_start": "goes dark first", "cut_short": "cut short by the horizon's end"}
     worst_first = sorted(range(len(shed)), key=lambda start: (-shed[start], summary["cut_short"][start]))
     rows = [
         [
             describe_period(result, start),
             *(terminal.figure(values[start]) for values in columns.values()),
+            f"{summary['hours_survived'][start]:.4g}",
             "; ".join(text for key, text in marks.items() if summary[key][start]),
         ]
         for start in sorted(worst_first[:STARTS_SHOWN])
     ]
-    terminal.print_table(["Outage from", *columns, ""], rows, numbers=range(1, len(columns) + 1))
+    terminal.print_table(["Outage from", *columns, "Hours survived", ""], rows, numbers=range(1, len(columns) + 2))
     if len(shed) > STARTS_SHOWN:
         print(f"These are the {STARTS_SHOWN} of {len(shed)} starts that shed the most. stress.json has them all.")

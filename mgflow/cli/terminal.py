@@ -55,7 +55,7 @@ def require_passed(violations: Sequence[object], subject: str) -> None:
 
 def figure(value: float) -> str:
     """Two decimals, or three digits of a number that two decimals would hide."""
-    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value + 0.0:.3g}"
+    return f"{value:,.2f}" if abs(value) >= 0.1 else f"{value + 0.0:.3g}"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numbers: Collection[int]) -> None:

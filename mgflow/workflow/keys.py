@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,7 @@ FIRST_USE = {
 LIBRARIES = {
     "reading": ("numpy", "pandas", "xarray", "openpyxl", "tzdata"),
     "solving": ("linopy", "highspy", "scipy", "netcdf4"),
+    "evaluating": ("pandapower",),  # optional: with it, a network's plan is checked by an AC power flow
     "reporting": ("matplotlib", "plotly", "jinja2"),
 }
 
@@ -47,7 +48,14 @@ def code_digests(package: Path = PACKAGE) -> dict[str, str]:
         scratch = any(part.startswith((".", "__pycache__")) or part.endswith("~") for part in parts)
         if stage in files and not scratch and path.is_file():
             files[stage]["/".join(parts)] = file_digest(path)
-    return {stage: digest(files[stage], list(map(version, names))) for stage, names in LIBRARIES.items()}
+    return {stage: digest(files[stage], list(map(_version, names))) for stage, names in LIBRARIES.items()}
+
+
+def _version(library: str) -> str | None:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return None
 
 
 class Sources:
@@ -72,12 +80,12 @@ class Sources:
         return self._files[path]
 
 
-def step_keys(source: str, code: Mapping[str, str], stress: Any, shared_library: bool) -> dict[str, str]:
+def step_keys(source: str, code: Mapping[str, str], stress: Any, page: Any) -> dict[str, str]:
     """The key of each step of a case. Each builds on the key of the step that feeds it."""
     keys = {"prepare": digest(source, code["reading"])}
     keys["scenarios"] = digest(keys["prepare"], code["solving"])
     keys["solve"] = digest(keys["scenarios"])
-    keys["evaluate"] = digest(keys["solve"])
+    keys["evaluate"] = digest(keys["solve"], code["evaluating"])
     keys["stress"] = digest(keys["evaluate"], stress)
-    keys["figures"] = digest(keys["stress"], code["reporting"], shared_library)
+    keys["figures"] = digest(keys["stress"], code["reporting"], page)
     return keys

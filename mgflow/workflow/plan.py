@@ -35,6 +35,7 @@ class Plan(BaseModel):
     """All that a job needs to know of a study. A batch is a plan with a part of the cases."""
 
     name: str
+    title: str
     results: Path
     file: Path
     samples: int | None
@@ -64,11 +65,9 @@ class Plan(BaseModel):
         return digest(cases, self.figures, self.code)
 
 
-def read_cases(file: Path, samples: int | None) -> list[Case]:
-    study: Study = load_study(file)
-    if samples and study.samples:
-        study = load_study(file, {"samples.count": samples})
-    return expand_cases(study)
+def read_study(file: Path, samples: int | None) -> Study:
+    study = load_study(file)
+    return load_study(file, {"samples.count": samples}) if samples and study.samples else study
 
 
 def case_values(case: Case) -> dict[str, Any]:
@@ -79,7 +78,8 @@ def case_values(case: Case) -> dict[str, Any]:
 
 def describe_study(name: str, file: Path, settings: Settings, code: Mapping[str, str]) -> Plan:
     """Validate every case of a study and work out its keys."""
-    cases, sources, stress = read_cases(file, settings.samples), Sources(), settings.stress.get(name)
+    whole, sources, stress = read_study(file, settings.samples), Sources(), settings.stress.get(name)
+    cases, title = expand_cases(whole), whole.title or name
     shared_library, stress_options = len(cases) > 1, stress and stress.model_dump()
     planned = []
     for case in cases:
@@ -90,13 +90,14 @@ def describe_study(name: str, file: Path, settings: Settings, code: Mapping[str,
                 name=case.name,
                 values=case_values(case),
                 source=source,
-                keys=step_keys(source, code, stress_options, shared_library),
+                keys=step_keys(source, code, stress_options, [title, shared_library]),
                 threads=study.solver.threads,
                 hours=study.solver.time_limit,
             )
         )
     return Plan(
         name=name,
+        title=title,
         results=Path(settings.results),
         file=file.absolute(),
         samples=settings.samples,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import zlib
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -10,13 +11,13 @@ from pathlib import Path
 import xarray as xr
 
 from mgflow.errors import Infeasible, InputError, MgflowError, OutOfTime
-from mgflow.spec import Case
+from mgflow.spec import Case, expand_cases
 from mgflow.workflow import store
 from mgflow.workflow.keys import Sources
-from mgflow.workflow.plan import Plan, PlannedCase, read_cases
+from mgflow.workflow.plan import Plan, PlannedCase, read_study
 
 Progress = Callable[..., None] | None
-FAILURES: dict[str, type[Infeasible | OutOfTime]] = {"Infeasible": Infeasible, "OutOfTime": OutOfTime}
+FAILURES: dict[str, type[Infeasible | OutOfTime]] = {"infeasible": Infeasible, "time_limit": OutOfTime}
 
 
 def prepare(batch: Plan, case: PlannedCase, progress: Progress) -> None:
@@ -65,7 +66,7 @@ def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
         case_files.write_failure(FAILURES[failure](result.attrs["reason"]), folder)
         space.record(case.name, "evaluate", key, exact=["summary.json"])
     else:
-        space.record(case.name, "evaluate", key, exact=case_files.write_case(result, folder, pages=False))
+        space.record(case.name, "evaluate", key, exact=case_files.write_result(result, folder))
 
 
 def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
@@ -75,25 +76,32 @@ def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
     written = []
     if batch.stress and (result := _result(batch, case)) is not None:
         outcome = pipeline.stress(result, **batch.stress.model_dump(), progress=progress)
-        written = case_files.write_stress(outcome, batch.space.folder / case.name)
+        folder = batch.space.folder / case.name
+        case_files.remove_pages(folder)
+        written = case_files.write_stress(result, outcome, folder)
     batch.space.record(case.name, "stress", case.keys["stress"], exact=written)
 
 
 def figures(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+    from mgflow import report
     from mgflow.workflow import case_files
 
-    written = []
-    if (result := _result(batch, case)) is not None:
-        folder = batch.space.folder / case.name
-        library = case_files.shared_library(batch.space.folder) if batch.shared_library else None
-        written = case_files.write_pages(result, folder, case_files.stored_stress(folder), library)
+    folder = batch.space.folder / case.name
+    title = f"{batch.title}: {case.name}" if batch.shared_library else batch.title
+    if (result := _result(batch, case)) is None:
+        summary = json.loads((folder / "summary.json").read_bytes())
+        written = [report.write_failure_report(FAILURES[summary["status"]](summary["reason"]), folder, title).name]
+    else:
+        library = report.write_library(batch.space.folder) if batch.shared_library else None
+        test = case_files.stress_to_show(result, folder, progress)
+        written = case_files.write_pages(result, folder, test, title, library)
         written += [f"../{library.name}"] if library else []
     batch.space.record(case.name, "figures", case.keys["figures"], present=written)
 
 
 @lru_cache(maxsize=1)
 def _cases(file: Path, samples: int | None, batch_name: str) -> dict[str, Case]:
-    return {case.name: case for case in read_cases(file, samples)}
+    return {case.name: case for case in expand_cases(read_study(file, samples))}
 
 
 def _cached(batch: Plan, case: PlannedCase, step: str, work: Callable[..., xr.Dataset], *feeds: str) -> xr.Dataset:

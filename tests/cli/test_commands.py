@@ -67,7 +67,8 @@ def test_a_new_result_removes_what_was_made_from_the_old_one_and_nothing_else(ca
 def test_an_infeasible_study_leaves_only_its_reason(call, study, out):
     status, said = call("solve", study, "--out", out, "--set", "site.generators.diesel.p_max=40")
     assert status == 3
-    assert [path.name for path in out.iterdir()] == ["summary.json"]
+    assert {path.name for path in out.iterdir()} == {"summary.json", "report.html"}
+    assert "No schedule" in (out / "report.html").read_text()
     assert read(out / "summary.json")["reason"] in said
 
 
@@ -125,7 +126,8 @@ def test_stress_options_reach_the_test(call, out, options, shed, surplus):
     assert status == 0 and "Hours survived" in said
     assert read(out / "stress.json")["shed_energy"] == pytest.approx(shed, abs=1e-6)
     assert read(out / "stress.json")["surplus_energy"] == pytest.approx(surplus, abs=1e-6)
-    assert (out / "report.html").read_text() != report
+    assert ((out / "report.html").read_text() != report) == bool(options)  # solve's report shows the plain test
+    assert ">study</h1>" in (out / "report.html").read_text()
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,10 @@ def test_another_study_reruns_nothing(study):
     assert due(study) == {}
 
 
-@pytest.mark.parametrize(("stage", "steps"), [("reading", EVERYTHING), ("solving", EVERYTHING[1:]), ("reporting", [])])
+@pytest.mark.parametrize(
+    ("stage", "steps"),
+    [("reading", EVERYTHING), ("solving", EVERYTHING[1:]), ("evaluating", ["evaluate"]), ("reporting", [])],
+)
 def test_changed_code_reruns_from_the_first_step_that_uses_it(study, names, stage, steps):
     assert due(study, code={**CODE, stage: "changed"}) == (dict.fromkeys(names, steps) if steps else {})
 
@@ -144,6 +147,8 @@ def test_stress_and_figures_are_cached_apart_from_the_solve(study, names):
     assert due(study, figures=True, stress={"study": {"duration": 3}}) == dict.fromkeys(names, ["stress", "figures"])
     (study.parent / "results" / "study" / names[0] / "dispatch.png").unlink()
     assert due(study, **options) == {names[0]: ["figures"]}
+    edit(study, "method:", "title: Another heading\nmethod:")
+    assert due(study, **options) == dict.fromkeys(names, ["figures"])
 
 
 def test_a_forced_step_runs_with_those_after_it(study, names):
