@@ -27,9 +27,9 @@ def write_study(path: Path, count: int) -> Path:
 
 
 def plain_loop(study: Path, folder: Path, figures: bool) -> None:
-    from mgflow import pipeline, report, results
+    from mgflow import case_files, pipeline, report, results
     from mgflow.spec import expand_cases, load_study
-    from mgflow.workflow import case_files, table
+    from mgflow.workflow import table
     from mgflow.workflow.plan import case_values
 
     rows, cases = [], expand_cases(load_study(study))

@@ -8,7 +8,7 @@ def audit(folder: ResultFolder) -> None:
     """Check DIR/result.nc against its own inputs, and DIR/stress.nc if it is there."""
     from mgflow import audit as checks
     from mgflow import results
-    from mgflow.workflow.case_files import case_folder, stored_stress
+    from mgflow.case_files import case_folder, stored_stress
 
     result = results.open_result(folder)
     folder = case_folder(folder)

@@ -33,9 +33,8 @@ def solve(
     chosen, title = _one_case(whole, study, case), ": ".join(filter(None, [whole.title or study.stem, case]))
     require_folder(out)
     with terminal.progress("Reading the inputs") as progress:
-        from mgflow import pipeline, report, results
+        from mgflow import case_files, pipeline, report, results
         from mgflow.inputs import prepare
-        from mgflow.workflow import case_files
 
         try:
             inputs = prepare(chosen)

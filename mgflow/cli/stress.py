@@ -45,8 +45,7 @@ def stress(
         without=without or [],
     )
     with terminal.progress("Cutting the grid at every start") as progress:
-        from mgflow import audit, pipeline, report, results
-        from mgflow.workflow import case_files
+        from mgflow import audit, case_files, pipeline, report, results
 
         result = results.open_result(folder)
         terminal.require_passed(audit.audit(result), f"the result in {folder}")

@@ -18,6 +18,7 @@ PACKAGE = Path(__file__).parent.parent
 # forgetting one can only rerun too much.
 FIRST_USE = {
     **dict.fromkeys(["scenarios", "model", "solver", "methods", "audit", "results", "pipeline"], "solving"),
+    "case_files": "evaluating",
     **dict.fromkeys(["report", "compare"], "reporting"),
     **dict.fromkeys(["cli", "example", "__main__"], "never"),
 }

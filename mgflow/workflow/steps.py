@@ -47,8 +47,7 @@ def solve(batch: Plan, case: PlannedCase, progress: Progress) -> None:
 
 def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
     """Add the cost of resilience and the method's own checks, and write the result files."""
-    from mgflow import pipeline
-    from mgflow.workflow import case_files
+    from mgflow import case_files, pipeline
 
     space, key = batch.space, case.keys["evaluate"]
     if (space.cache / key).exists():
@@ -70,8 +69,7 @@ def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
 
 
 def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
-    from mgflow import pipeline
-    from mgflow.workflow import case_files
+    from mgflow import case_files, pipeline
 
     written = []
     if batch.stress and (result := _result(batch, case)) is not None:
@@ -83,8 +81,7 @@ def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
 
 
 def figures(batch: Plan, case: PlannedCase, progress: Progress) -> None:
-    from mgflow import report
-    from mgflow.workflow import case_files
+    from mgflow import case_files, report
 
     folder = batch.space.folder / case.name
     title = f"{batch.title}: {case.name}" if batch.shared_library else batch.title

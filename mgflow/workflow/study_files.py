@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from mgflow import report
+from mgflow import case_files, report
 from mgflow.errors import InputError
 from mgflow.files import write_json
 from mgflow.spec import expand_cases, load_study
-from mgflow.workflow import case_files, table
+from mgflow.workflow import table
 from mgflow.workflow.outcome import OUTCOME_FILE
 from mgflow.workflow.plan import Plan, PlannedCase, read_study
 from mgflow.workflow.worker import ERROR_LOG, read_errors
@@ -27,9 +27,7 @@ def summarise(plan: Plan) -> None:
         problems += [{"case": case.name, **problem}] if problem else []
     frame = table.build_table(rows, swept)
     table.write_table(frame, space.folder, swept)
-    getattr(report, "write_study_report", lambda *_: (space.folder / "report.html").touch())(
-        space.folder, plan.title, frame, swept
-    )
+    report.write_study_report(space.folder, plan.title, frame, swept)
     brief = [{name: row.get(name) for name in ("case", "status", "cost", "currency", "reason")} for row in rows]
     write_json(space.work / OUTCOME_FILE, {"cases": brief, "problems": problems})
     if not errors:  # otherwise keep it all, so that undoing a bad edit costs no solve
@@ -76,4 +74,5 @@ def write_comparison(request: Path) -> None:
     from mgflow.compare import compare
 
     asked = json.loads(request.read_bytes())
-    compare(load_study(Path(asked["file"])), Path(asked["results"]) / asked["study"])
+    study = load_study(Path(asked["file"]))
+    compare(study, Path(asked["results"]) / asked["study"], title=study.title or asked["study"])

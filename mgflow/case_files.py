@@ -1,0 +1,93 @@
+"""Everything in the folder of one case. `mgflow solve`, a comparison and the workflow all write it through here."""
+
+import html
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import xarray as xr
+
+from mgflow import report, results
+from mgflow.errors import Infeasible, InputError, OutOfTime
+
+RESULT_FILES = ("summary.json", "schedule.csv", "result.nc")
+REPORT_FILE = "report.html"
+STRESS_FILES = ("stress.json", "stress.nc")
+
+
+def case_folder(path: Path) -> Path:
+    """The folder of a case that was named by the folder itself or by its result.nc."""
+    return path.parent if path.is_file() else path
+
+
+def write_result(result: xr.Dataset, folder: Path) -> list[str]:
+    """Replace the folder's result, and return the files' names."""
+    _remove_derived(folder)
+    results.write_result(result, folder)
+    return list(RESULT_FILES)
+
+
+def write_failure(error: Infeasible | OutOfTime, folder: Path) -> None:
+    _remove_derived(folder)
+    results.write_failure(error, folder)
+
+
+def stress_to_show(result: xr.Dataset, folder: Path, progress: Callable[..., None] | None = None) -> xr.Dataset | None:
+    """The stress test for a report: the folder's own, else one that is made for the report alone."""
+    if (stored := stored_stress(folder)) is not None:
+        return stored
+    if results.summary(result)["audit"]["passed"] and (hours := report.stress_duration(result)):
+        from mgflow import pipeline
+
+        return pipeline.stress(result, hours, progress=progress)
+    return None
+
+
+def write_pages(
+    result: xr.Dataset, folder: Path, stress: xr.Dataset | None, title: str, library: Path | None = None
+) -> list[str]:
+    """Write the figures and the report, and return the files' names."""
+    figures = report.write_figures(result, folder, stress)
+    report.write_case_report(result, folder, stress, library, title)
+    return [REPORT_FILE, *(path.name for path in figures)]
+
+
+def write_stress(result: xr.Dataset, stress: xr.Dataset, folder: Path) -> list[str]:
+    """Write a stress test's files, and bring the report up to date if there is one."""
+    page = folder / REPORT_FILE
+    title = re.search(r"<h1[^>]*>(.*?)</h1>", page.read_text("utf-8", "replace"), re.S) if page.is_file() else None
+    _remove(folder, [REPORT_FILE])
+    results.write_stress(stress, folder)
+    if not title:
+        return list(STRESS_FILES)
+    figures = report.write_stress_figure(result, folder, stress)
+    report.write_case_report(result, folder, stress, title=html.unescape(title[1]))
+    return [*STRESS_FILES, REPORT_FILE, *(path.name for path in figures)]
+
+
+def stored_stress(folder: Path) -> xr.Dataset | None:
+    return results.load_dataset(folder / "stress.nc") if (folder / "stress.nc").exists() else None
+
+
+def remove_case(folder: Path) -> None:
+    _remove_derived(folder)
+    _remove(folder, RESULT_FILES)
+
+
+def remove_pages(folder: Path) -> None:
+    _remove(folder, [REPORT_FILE])
+    report.remove_figures(folder)
+
+
+def _remove_derived(folder: Path) -> None:
+    """Remove what was made from an earlier result, before that result goes: no crash can then leave a mixed pair."""
+    remove_pages(folder)
+    _remove(folder, STRESS_FILES)
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    for path in (folder / name for name in names):
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot replace {path}: {error.strerror}. Choose a folder you can write to.") from None
