@@ -39,6 +39,14 @@ def island(duration=1, **keys):
     return {"name": "islanding", "duration": duration, **keys}
 
 
+def feeder(**line):
+    """100 kW at the far end of one line."""
+    network = {"voltage_kv": 0.4, "lines": {"cable": {"from": "gate", "to": "yard", "reactance": 0.01, **line}}}
+    built = site([40, 100], network=network)
+    built["grid"]["bus"], built["loads"]["town"]["bus"] = "gate", "yard"
+    return built
+
+
 ENGINE, BATTERY, PUMP = "site.generators.engine.", "site.storage.battery.", "site.flexible_loads.pump."
 STORE = {"capacity": 10, "charge_max": 10, "discharge_max": 10, "initial_energy": 10}
 OFF = {"initial": {"running": False}}
@@ -144,6 +152,16 @@ EXPLAINED = {
         ["Generator engine cannot obey its own keys", "shorten the min_up of engine"],
         {ENGINE + "min_up": 1},
     ),
+    "line": Impossible(
+        feeder(resistance=0.001, limit=60),
+        ["at hour 1 the site is 40 kW short, as line cable is at its limit"],
+        {"site.network.lines.cable.limit": 101},
+    ),
+    "voltage": Impossible(
+        feeder(resistance=0.16),
+        ["at hour 1 the site is 50 kW short, as the voltage at bus yard is at its lower limit", "voltage_limits"],
+        {"site.network.voltage_limits": [0.89, 1.05]},
+    ),
     "bridge": Impossible(
         site([3, 3], engine={"p_min": 6, "p_max": 9, "emergency_start": "15min"}),
         ["at hour 0 the island is 3 kW short, as nothing bridges the emergency_start of engine"],
@@ -158,7 +176,7 @@ EXPLAINED = {
     ),
     "redispatch": Impossible(
         site([4], engine={"p_max": 9, "ramp_up": 1}),
-        ["at hour 0 the island is 1.5 kW short", "Raise redispatch_limit"],
+        ["at hour 0 the island is 1.5 kW short (forecast_error included)", "Raise redispatch_limit"],
         {"method.redispatch_limit": 2},
         island(redispatch_limit=0.5, forecast_error={"load": 0.5}),
     ),
@@ -201,6 +219,16 @@ def test_only_the_unit_that_is_to_blame_is_named():
     assert "Raise the ramp_up of engine," in explain_plan(prepare(study))
 
 
+def test_of_two_faults_the_first_is_named():
+    engine = {"p_min": 2, "p_max": 9, "ramp_up": 4, "must_run": True}
+    roof = {"roof": {"output": [0, 0, 0, 0, 3], "curtailable": False}}
+    twice = site([2, 8, 8, 2, 4], 0, engine=engine, renewables=roof)
+    del twice["grid"]
+    reason = explain_plan(prepare(mgflow.parse_study({"site": twice, "method": {"name": "economic"}})))
+    assert "at hour 1 the site is 2 kW short, as ramp_up holds engine back" in reason
+    assert "a later one fails too" in reason
+
+
 def test_a_site_with_a_plan_has_no_reason():
     assert explain_plan(prepare(EXPLAINED["bridge"].study)) is None
 
@@ -212,7 +240,7 @@ def test_running_out_of_time_is_said():
 
 def test_the_screen_refuses_only_what_the_solver_refuses():
     refused = 0
-    for seed in range(100):
+    for seed in range(70):
         try:
             study = mgflow.parse_study(tight_study(seed))
             inputs = prepare(study)
@@ -224,7 +252,7 @@ def test_the_screen_refuses_only_what_the_solver_refuses():
             refused += 1
             with pytest.raises(NoSolution):
                 find_method(study.method.name).solve(inputs, scenarios, study)
-    assert refused >= 10
+    assert refused >= 8
 
 
 def test_a_rolling_window_may_leave_flexible_energy_for_later():

@@ -135,7 +135,7 @@ LIMITS = (
     _key("generator", "p_min", 0.0, "{} cannot run below p_min", "lower the p_min of {}"),
     _key("storage", "charge_min", 0.0, "{} cannot charge below charge_min", "lower the charge_min of {}"),
     _key("storage", "discharge_min", 0.0, "{} cannot go below discharge_min", "lower the discharge_min of {}"),
-    _key("flexible_load", "p_min", 0.0, "{} cannot run below p_min", "lower the p_min of {}"),
+    _key("flexible_load", "p_min", 0.0, "{} must take at least its p_min as well", "lower the p_min of {}"),
     Limit("flexible_load", _open_windows, "the window of {} is too short", "widen the window of {}"),
     Limit("storage", _enlarge_storage,
           "the stored energy of {} is at its limit", "raise the capacity and initial_energy of {}"),

@@ -57,6 +57,8 @@ def _balance_reasons(trial: Trial, head: str, first: int, end: int) -> Iterator[
     is_short = shortfall > facts.tolerance or shortfall >= surplus
     size = f"is {facts.power(shortfall)} short" if is_short else f"has a surplus of {facts.power(surplus)}"
     place = _place(trial, period)
+    if trial.outages is not None and any(facts.method["forecast_error"].values()):
+        size += " (forecast_error included)"
     head = f"{head}: at {facts.when(period)}{place} {size}"
     general = _general_remedies(trial, is_short, islanded=place == " the island")
     yield f"{head}."
@@ -64,14 +66,12 @@ def _balance_reasons(trial: Trial, head: str, first: int, end: int) -> Iterator[
     for culprit in islice(culprits(trial, Trial.is_feasible), REMEDIES_SHOWN):
         found.append(culprit)
         yield _sentence(head, found, general)
+    note = ""
     if not found:
         # Several faults, or one that no limit explains. Then blame what would at least mend this period.
-        found = list(islice(culprits(trial, lambda lifted: lifted.lasts_until(period + 1)), 1))
-        note = " That mends this period, but a later one fails too." if found else ""
-        general = [] if found else general
+        if found := list(islice(culprits(trial, lambda lifted: lifted.lasts_until(period + 1)), 1)):
+            note, general = " That mends this period, but a later one fails too.", []
         yield _sentence(head, found, general) + note
-    else:
-        note = ""
     missing, left_over = trial.total_mismatch()
     if is_short and left_over <= facts.tolerance * facts.step and missing > 1.001 * shortfall * facts.step:
         yield _sentence(head, found, general, f" At least {facts.energy(missing)} is missing in all.") + note
