@@ -66,13 +66,11 @@ def _judge(plan: Plan, comparison: Comparison, out: Path) -> dict[str, Any]:
     try:
         result = pipeline.solve(plan.study)
     except (Infeasible, OutOfTime) as error:
-        case_files.remove_case(folder)
-        results.write_failure(error, folder)
+        case_files.write_failure(error, folder)
         report.write_failure_report(error, folder, title)
         return {"status": "infeasible" if isinstance(error, Infeasible) else "time_limit", "reason": str(error)}
     stress = pipeline.stress(result, comparison.duration, comparison.min_priority, comparison.storage_mode)
-    case_files.remove_case(folder)
-    results.write_result(result, folder)
+    case_files.write_result(result, folder)
     results.write_stress(stress, folder)
     report.write_case_report(result, folder, stress, report.write_library(out), title)
     return stress_figures(result, stress)

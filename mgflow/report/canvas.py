@@ -83,20 +83,25 @@ def _figure(chart: Chart) -> Figure:
         axes = figure.add_axes((left / WIDTH, (top - size) / height, 1 - (left + right) / WIDTH, size / height))
         _draw_panel(axes, panel)
         is_last, top = panel is chart.panels[-1], top - size - GAP
-        if chart.axis.cells:
-            axes.set_xticks(list(ticks) * is_last, list(ticks.values()) * is_last, **SLANT if slanted else {})
-            axes.set_xlim(-0.5, chart.axis.cells - 0.5)
-            if isinstance(chart.axis, Periods):
-                axes.vlines(list(ticks), 0, 1, FAINT, lw=0.7, zorder=0, transform=axes.get_xaxis_transform())
-        else:
-            axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
-            axes.xaxis.set_major_formatter(FuncFormatter(_tick_number))
-    if not chart.axis.cells:
-        spans = np.array([each.get_xlim() for each in figure.axes])
-        for each in figure.axes:
-            each.set_xlim(spans.min(), spans.max())
-    axes.set_xlabel(_text(chart.axis.label))
+        _draw_x_axis(axes, chart.axis, ticks, slanted, is_last)
+    spans = np.array([axes.get_xlim() for axes in figure.axes])
+    for axes in figure.axes:
+        axes.set_xlim(spans.min(), spans.max())
     return figure
+
+
+def _draw_x_axis(axes: Axes, axis: Axis, ticks: dict[float, str], slanted: bool, is_last: bool) -> None:
+    if is_last:
+        axes.set_xlabel(_text(axis.label))
+    if not axis.cells:
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(FuncFormatter(_tick_number))
+        axes.tick_params(labelbottom=is_last)
+        return
+    axes.set_xticks(list(ticks) * is_last, list(ticks.values()) * is_last, **SLANT if slanted else {})
+    axes.set_xlim(-0.5, axis.cells - 0.5)
+    if isinstance(axis, Periods):
+        axes.vlines(list(ticks), 0, 1, FAINT, lw=0.7, zorder=0, transform=axes.get_xaxis_transform())
 
 
 def _ticks(axis: Axis, width: float) -> tuple[dict[float, str], bool]:
@@ -117,7 +122,7 @@ def _tick_number(value: float, _: int | None) -> str:
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:
     axes.text(0, 1, _text(panel.heading) + "\n", transform=axes.transAxes, va="bottom", linespacing=0.6, size=9.5)
-    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(4 if panel.height < 0.75 else 6, steps=[1, 2, 2.5, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(_tick_number))
     if not any(isinstance(mark, HeatMap) for mark in panel.marks):
         axes.grid(axis="y", color=FAINT, lw=0.7)
@@ -171,7 +176,7 @@ def _line(axes: Axes, mark: Line) -> Any:
         axes.margins(0.1, 0.15)
     style = ("--" if mark.dashed else "-") if mark.joined else "none"
     marker = MARKERS[mark.symbol] if mark.points or not mark.joined else "none"
-    return axes.plot(x, y, color=mark.colour, lw=1.6, ls=style, marker=marker, markersize=5.5)[0]
+    return axes.plot(x, y, color=mark.colour, lw=1.6, ls=style, marker=marker, clip_on=mark.joined, markersize=5.5)[0]
 
 
 def _band(axes: Axes, mark: Band) -> Any:

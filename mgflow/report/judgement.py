@@ -61,7 +61,7 @@ def _cost(result: xr.Dataset, figures: dict[str, Any]) -> list[str]:
 def _audit(figures: dict[str, Any]) -> list[str]:
     violations = figures["audit"]["violations"]
     if figures["audit"]["passed"]:
-        return ["The audit passed: the schedule was checked against the site's rules, apart from the solver."]
+        return ["The audit passed: an independent check found no rule of the site broken."]
     found = f"The audit failed with {wording.count(len(violations), 'violation')}. Do not use this schedule."
     return [found, *violations[:VIOLATIONS_SHOWN]]
 
@@ -93,4 +93,4 @@ def tiles(result: xr.Dataset, test: xr.Dataset | None) -> list[Tile]:
         violations = wording.count(len(figures["audit"]["violations"]), "violation")
         return [*found, Tile("Audit", "Failed", note=violations, tone="bad")]
     found += [] if test is None else [stress.tile(result, test)]
-    return [*found, Tile("Audit", "Passed", note="checked apart from the solver", tone="good")]
+    return [*found, Tile("Audit", "Passed", note="checked independently of the solver", tone="good")]

@@ -118,7 +118,7 @@ def _cautions(result: xr.Dataset, outcome: Outcome) -> list[str]:
 
 
 def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
-    outcome, label = Outcome(result, stress), "Unwarned, it lasts"
+    outcome, label = Outcome(result, stress), "Stress test"
     if not outcome.passed:
         return Tile(label, "Unknown", note="the stress test failed its audit", tone="bad")
     failed = len(outcome.starts("shed_energy"))
@@ -126,9 +126,9 @@ def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
     notes = [f"{text} at {wording.count(n, 'start')}" for key, text in flaws.items() if (n := len(outcome.starts(key)))]
     tone: Any = "warn" if failed or notes else "good"
     if outcome.weakest is not None:
-        notes.insert(0, f"at its weakest, from {wording.when(result, outcome.weakest)}")
+        notes.insert(0, f"survived from the weakest start, {wording.when(result, outcome.weakest)}")
         return Tile(label, wording.number(outcome.least_hours), "h", "; ".join(notes), tone)
-    notes.insert(0, "as long as was tried, from every start")
+    notes.insert(0, "no start fails before the test ends")
     return Tile(label, f"{wording.number(outcome.least_hours)}+", "h", "; ".join(notes), tone)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
@@ -103,6 +104,11 @@ def _library() -> str:
     return (Path(package.origin).parent / "package_data" / LIBRARY_FILE).read_text(encoding="utf-8")
 
 
+def _unbroken(text: str) -> str:
+    """Keep a figure and its unit on one line."""
+    return re.sub(r"(?<=\d) (?=%|(h|min|[kM]Wh?)\b)", "\N{NO-BREAK SPACE}", text)
+
+
 def _numeric_columns(table: Table) -> list[bool]:
     columns = list(zip(*table.rows, strict=True)) or [()] * len(table.header)
     return [
@@ -116,7 +122,7 @@ def _template() -> Template:
 
     environment = Environment(autoescape=True, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(cell=wording.cell, amount=wording.amount)
+    environment.filters.update(cell=wording.cell, amount=wording.amount, unbroken=_unbroken)
     style, script, page = ((HERE / name).read_text("utf-8") for name in ("report.css", "report.js", "page.html"))
     shared = {"style": style, "script": script, "library": _library, "numeric_columns": _numeric_columns}
     return environment.from_string(page, globals=shared)

@@ -1,7 +1,7 @@
 // Draws each chart of the page from the JSON beside it, at the width that the screen or the paper has.
 "use strict";
 
-const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, NARROW = 520, LETTER = 7.2;
+const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, LETTER = 7.2;
 const GREY = "#5d6b7a", FAINT = "#e9edf1", PALE = "#b9c3cd";
 const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false, doubleClick: false };
 
@@ -9,7 +9,44 @@ const inUtc = (options) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", .
 const DAY = inUtc({ weekday: "short", day: "numeric", month: "short", year: "numeric" });
 const CLOCK = inUtc({ hour: "2-digit", minute: "2-digit" });
 const count = (first, end) => Array.from({ length: end - first }, (_, index) => first + index);
-const letters = (text) => text.replace(/&#?\w+;/g, "_").length;
+const split = (text) => text.match(/&#?\w+;|./gsu) ?? []; // texts arrive escaped, and an entity is one letter
+const letters = (text) => split(text).length;
+
+function shorten(text, most) {
+  const all = split(text), half = Math.max(Math.floor((most - 1) / 2), 1);
+  return all.length <= most ? text : [...all.slice(0, half), "…", ...all.slice(-half)].join("");
+}
+
+function wrap(text, most) {
+  const lines = [""];
+  for (const word of text.split(/(?<=[ _-])/)) {
+    if (lines.at(-1) && letters(lines.at(-1) + word) > most) lines.push("");
+    lines[lines.length - 1] += shorten(word, most + 1);
+  }
+  return lines;
+}
+
+// The ticks that fit into `room` pixels, and the height that they take.
+function fitTicks(view, shown, room) {
+  if (!shown) return { ticks: {}, height: 24 };
+  let { tickvals, ticktext } = shown;
+  const thin = (least) => {
+    const every = Math.ceil((least * tickvals.length) / room);
+    [tickvals, ticktext] = [tickvals, ticktext].map((all) => all.filter((_, index) => index % every === 0));
+  };
+  if (view.clock) {
+    thin(12 + LETTER * Math.max(...ticktext.flatMap((text) => text.split("<br>")).map(letters)));
+    return { ticks: { tickvals, ticktext, tickangle: 0 }, height: ticktext.join().includes("<br>") ? 38 : 24 };
+  }
+  const most = Math.floor(room / tickvals.length / LETTER), wrapped = ticktext.map((text) => wrap(text, most));
+  const lines = Math.max(...wrapped.map((each) => each.length));
+  if ((most >= 8 && lines <= 5) || ticktext.every((text) => letters(text) <= most)) {
+    return { ticks: { tickvals, ticktext: wrapped.map((each) => each.join("<br>")), tickangle: 0 }, height: 9 + 16 * lines };
+  }
+  thin(15);
+  ticktext = ticktext.map((text) => shorten(text, 20));
+  return { ticks: { tickvals, ticktext, tickangle: -90 }, height: 12 + LETTER * Math.max(...ticktext.map(letters)) };
+}
 
 // The site's clock time is stored as if it were UTC, so that the reader's own zone cannot shift it.
 function cellName(view, cell) {
@@ -61,40 +98,39 @@ function toCellEdges(trace) {
   return { ...trace, x, y };
 }
 
-function xAxis(view, shown, width, isLast) {
+function xAxis(view, shown, isLast) {
   const axis = { fixedrange: true, zeroline: false, gridcolor: FAINT, linecolor: PALE, automargin: "bottom" };
   if (isLast) axis.title = { text: view.label, standoff: 8, font: { size: 12 } };
   if (!shown) return { ...axis, tickformat: ",~r" };
-  const every = view.clock && width < NARROW && shown.tickvals.length > 5 ? 2 : 1;
-  const kept = (_, index) => index % every === 0;
-  const cells = count(shown.first, shown.end);
-  const names = cells.flatMap((cell) => [cell - 0.5, cell].map((place) => [place, cellName(view, cell)]));
+  // The hover label's heading is a place on the axis, which an alias turns into that cell's name.
+  const names = count(shown.first, shown.end).flatMap((cell) => [cell - 0.5, cell].map((at) => [at, cellName(view, cell)]));
   names.push([shown.end - 0.5, "At the end"]);
   return {
     ...axis,
     range: [shown.first - 0.5, shown.end - 0.5],
-    tickvals: shown.tickvals.filter(kept),
-    ticktext: shown.ticktext.filter(kept),
-    tickangle: view.clock ? 0 : "auto",
     showgrid: Boolean(view.clock),
     showspikes: false,
     hoverformat: ".1f",
-    labelalias: Object.fromEntries(names.map(([place, name]) => [place.toFixed(1).replace("-", "−"), name])),
+    labelalias: Object.fromEntries(names.map(([at, name]) => [at.toFixed(1).replace("-", "−"), name])),
   };
+}
+
+function yAxis(panel, room) {
+  const axis = { fixedrange: true, gridcolor: FAINT, zerolinecolor: PALE };
+  if (!panel.rows) return { ...axis, tickformat: ",~r", range: panel.range?.slice(), nticks: 6, automargin: "left" };
+  const ticktext = panel.rows.ticktext.map((text) => shorten(text, Math.floor(room / LETTER)));
+  return { ...axis, ...structuredClone(panel.rows), ticktext, ticks: "", showgrid: false, zeroline: false };
 }
 
 function layout(view, panel, shown, width, isLast) {
   const rows = view.panels.flatMap((each) => each.rows?.ticktext ?? []);
-  const left = Math.min(Math.max(52, 10 + LETTER * Math.max(0, ...rows.map(letters))), 0.36 * width);
-  const hasScale = view.panels.some((each) => each.traces.some((trace) => trace.showscale));
-  const names = shown && !view.clock ? shown.ticktext.map(letters) : [0];
-  const slant = LETTER * Math.max(...names) * names.length > width - left ? 0.8 * LETTER * Math.max(...names) : 0;
-  const bottom = (view.clock?.midnight ? 38 : 24) + (isLast ? 22 : 0) + slant;
-  const scale = panel.rows ?? { tickformat: ",~r", range: panel.range ?? undefined, nticks: 6 };
+  const left = Math.min(Math.max(56, 9 + LETTER * Math.max(0, ...rows.map(letters))), 0.3 * width);
+  const right = view.panels.some((each) => each.traces.some((trace) => trace.showscale)) ? 70 : 18;
+  const { ticks, height } = fitTicks(view, shown, width - left - right), bottom = height + (isLast ? 22 : 0);
   return {
     width,
-    height: PANEL_HEIGHT * panel.height + bottom + 8,
-    margin: { l: left, r: hasScale ? 70 : 18, t: 8, b: bottom, pad: 3 },
+    height: PANEL_HEIGHT * panel.height + bottom + 10,
+    margin: { l: left, r: right, t: 10, b: bottom, pad: 3 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: GREY },
     showlegend: false,
     barmode: "relative",
@@ -102,9 +138,8 @@ function layout(view, panel, shown, width, isLast) {
     hovermode: shown && !panel.rows ? "x unified" : "closest",
     hoverlabel: { namelength: -1, bgcolor: "white", bordercolor: PALE, font: { color: "#1c2733" } },
     shapes: structuredClone(panel.shapes),
-    xaxis: xAxis(view, shown, width, isLast),
-    yaxis: { ...structuredClone(scale), fixedrange: true, showgrid: !panel.rows, zeroline: !panel.rows,
-      gridcolor: FAINT, zerolinecolor: PALE, automargin: !panel.rows },
+    xaxis: { ...xAxis(view, shown, isLast), ...ticks },
+    yaxis: yAxis(panel, left - 8),
   };
 }
 

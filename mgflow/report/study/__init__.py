@@ -13,6 +13,7 @@ from mgflow.report.page import Page, link_to_report, write_page
 from mgflow.report.study.charts import FIGURES, study_charts
 from mgflow.report.study.measures import Measure, measures
 from mgflow.report.study.shape import Shape
+from mgflow.spec.case_names import key_label
 
 MOST_ROWS = 2000
 STATUSES = {"infeasible": "infeasible", "time_limit": "out of time", "error": "error"}
@@ -30,7 +31,7 @@ def write_study_report(folder: str | Path, name: str, table: pd.DataFrame, swept
     charts, shown = study_charts(shape), measures(shape)
     remove_charts(FIGURES, folder)
     save_charts(charts, folder)
-    varied = [factor.key for factor in shape.factors if factor.key != "case"] + ["samples"] * shape.has_samples
+    varied = [factor.short for factor in shape.factors] + ["samples"] * shape.has_samples
     methods = shape.common("method")
     failed = int((shape.has_schedule & ~shape.is_sound).sum())
     page = Page(
@@ -129,8 +130,8 @@ def _failures(shape: Shape, folder: Path) -> Table:
 def _cases(shape: Shape, shown: list[Measure], swept: list[str], folder: Path) -> Table:
     table = shape.table
     columns: dict[str, Any] = {"Case": [link_to_report(name, folder, name) for name in table["case"][:MOST_ROWS]]}
-    for key in swept:
-        columns[key] = [wording.shorten(value, 60) if isinstance(value, str) else value for value in table[key]]
+    for key in (key for key in swept if key != "sample" and not table[key].equals(table["case"])):
+        columns[key if key_label(key) in columns else key_label(key)] = [wording.shorten(value, 60) if isinstance(value, str) else value for value in table[key]]
     columns["Status"] = _statuses(shape)
     for measure in shown:
         for column in filter(shape.has, measure.columns):

@@ -39,20 +39,19 @@ def study_charts(shape: Shape) -> list[Chart]:
 def _caption(shape: Shape, spread: bool = False) -> str:
     parts = ["Each value is the mean over the samples that have a schedule."] * shape.has_samples
     parts += ["Whiskers span the 5th to the 95th percentile."] * (spread and shape.has_samples)
-    parts += ["× marks a case with no audited schedule."] * (not shape.is_sound.all() and not shape.has_samples)
+    parts += ["Cases without an audited schedule have no value. They are listed below."] * (not shape.is_sound.all())
     return " ".join(parts)
 
 
-def _gaps(values: np.ndarray, level: float, x: np.ndarray | None) -> list[Mark]:
-    """Crosses at `level` where there is no value."""
-    if not np.isnan(values).any():
-        return []
-    return [Line("No schedule", np.where(np.isnan(values), level, np.nan), x=x, colour=RED, joined=False, symbol="x")]
+def _gaps(shape: Shape, along: Factor, x: np.ndarray | None) -> list[Mark]:
+    """An upright line wherever no case has a schedule."""
+    places = np.arange(len(along.names)) if x is None else x
+    unsolved = np.isnan(shape.grid("audit.passed", along, [])[0])
+    return [Rule("No schedule", place, upright=True, colour=RED) for place in places[unsolved]]
 
 
 def _curves(shape: Shape, shown: list[Measure], along: Factor, across: list[Factor]) -> Chart:
     x, groups, panels = along.numbers if along.is_even else None, shape.crossed(across)[0], []
-    solved = shape.grid("audit.passed", along, across).sum(axis=0)
     for measure in shown:
         columns = {measure.main: ""} if across else measure.columns
         marks: list[Mark] = []
@@ -63,26 +62,25 @@ def _curves(shape: Shape, shown: list[Measure], along: Factor, across: list[Fact
                 style |= {"symbol": SYMBOLS[len(marks) % len(SYMBOLS)], "dashed": bool(marks) and not across}
                 interval = (low[row], high[row]) if shape.has_samples else None
                 marks.append(Line(name or group, mean[row], x=x, interval=interval, **style))
-        lowest = np.nanmin([mark.values for mark in marks])
         title = measure.title if not across or len(measure.columns) == 1 else measure.name(measure.main)
-        panels.append(Panel(title, measure.unit, marks + _gaps(solved, lowest, x)))
+        panels.append(Panel(title, measure.unit, marks + _gaps(shape, along, x)))
     axis = Axis(along.label, along.names if x is None else ())
-    return Chart("study", f"{shown[0].title} against {along.key}", axis, panels, _caption(shape, spread=True))
+    return Chart("study", f"{shown[0].title} against {along.short}", axis, panels, _caption(shape, spread=True))
 
 
 def _bars(shape: Shape, shown: list[Measure], along: Factor) -> Chart:
-    panels, solved = [], shape.grid("audit.passed", along, [])[0]
+    panels = []
     for measure in shown:
         values = [measure.scale * shape.grid(column, along, [])[0] for column in measure.columns]
         names = list(measure.columns.values())
         marks: list[Mark] = [Bars(names[0], values[0], width=0.6, colour=BLUE)]
         for name, y, symbol, colour in zip(names[1:], values[1:], cycle(SYMBOLS), cycle((INK, *PALETTE[1:]))):
             marks.append(Line(name, y, joined=False, symbol=symbol, colour=colour))
-        panels.append(Panel(measure.title, measure.unit, marks + _gaps(solved, 0, None)))
+        panels.append(Panel(measure.title, measure.unit, marks + _gaps(shape, along, None)))
         if measure.main == "cost" and shape.varies("cost") and not shape.varies("cost_of_resilience"):
             title = "Cost above the cheapest case"  # bars from zero hide a few per cent
             panels.append(Panel(title, measure.unit, [Bars(title, values[0] - np.nanmin(values[0]), width=0.6)], 0.7))
-    return Chart("study", f"{shown[0].title} by {along.key}", Axis(along.label, along.names), panels, _caption(shape))
+    return Chart("study", f"{shown[0].title} by {along.short}", Axis(along.label, along.names), panels, _caption(shape))
 
 
 def _heat_maps(shape: Shape, shown: list[Measure], along: Factor, across: list[Factor]) -> Chart:
@@ -93,10 +91,10 @@ def _heat_maps(shape: Shape, shown: list[Measure], along: Factor, across: list[F
         has_room = values.size <= MOST_CELLS_WITH_TEXT and len(along.names) <= 10
         texts = [[wording.cell(value) if has_room else "" for value in row] for row in values]
         for row, cell in np.argwhere(unsolved):
-            texts[row][cell] = "×"
-        mark = HeatMap(measure.name(measure.main), values, rows=rows, colour=BLUE, texts=texts)
-        panels.append(Panel(mark.name, measure.unit, [mark], height=float(np.clip(0.19 * len(rows), 0.5, 3.5))))
-    title = f"{shown[0].title} against {wording.listing(factor.key for factor in (along, *across))}"
+            texts[row][cell] = "none" if has_room else "×"
+        mark = HeatMap(measure.name(measure.main), values, rows=rows, colour=BLUE, texts=texts, scale=not has_room)
+        panels.append(Panel(mark.name, measure.unit, [mark], height=float(np.clip(0.25 * len(rows), 0.5, 3.5))))
+    title = f"{shown[0].title} against {wording.listing(factor.short for factor in (along, *across))}"
     return Chart("study", title, Axis(along.label, along.names), panels, _caption(shape))
 
 

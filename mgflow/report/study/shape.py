@@ -1,16 +1,14 @@
 """A study's table, read for its shape: what varies from case to case, and which cases can be trusted."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from mgflow.report import wording
-from mgflow.spec.case_names import SEPARATOR, key_label
+from mgflow.spec.case_names import key_label
 from mgflow.spec.values import duration_text
 
-SAMPLE = re.compile(rf"(^|{SEPARATOR})sample-\d+$")
 MOST_UNEVEN = 40  # past this ratio of the widest gap to the narrowest, values are spaced evenly instead
 
 
@@ -25,6 +23,10 @@ class Factor:
     unit: str = ""
 
     @property
+    def short(self) -> str:
+        return key_label(self.key)
+
+    @property
     def label(self) -> str:
         return f"{self.key} ({self.unit})" if self.unit else self.key
 
@@ -35,22 +37,16 @@ class Factor:
 
     def describe(self, code: int) -> str:
         """One value among those of other factors, such as `duration 4 h`."""
-        if self.key == "case":
+        if self.key == "variant":
             return self.names[code]
-        return f"{key_label(self.key)} {self.names[code]} {self.unit}".strip()
+        return f"{self.short} {self.names[code]} {self.unit}".strip()
 
 
 class Shape:
     def __init__(self, table: pd.DataFrame, swept: list[str]) -> None:
         self.table = table = table.reset_index(drop=True)
-        names = table["case"].astype(str)
-        groups = names.str.replace(SAMPLE, "", regex=True)
-        self.has_samples = bool(groups.duplicated().any())
-        factors = [_factor(key, table[key]) for key in swept]
-        combinations = len(table[swept].astype(str).drop_duplicates()) if swept else 1
-        if groups.nunique() > combinations:
-            codes, variants = pd.factorize(names.str.split(SEPARATOR).str[0])
-            factors.insert(0, Factor("case", list(variants), codes))
+        self.has_samples = "sample" in swept
+        factors = [_factor(key, table[key]) for key in swept if key != "sample"]
         self.factors = [factor for factor in factors if len(factor.names) > 1]
         self.has_schedule = ~np.isnan(self.numbers("objective")) | ~np.isnan(self.numbers("cost"))
         self.is_sound = self.has_schedule & (self.numbers("audit.passed") == 1)
@@ -96,7 +92,7 @@ class Shape:
 def _factor(key: str, column: pd.Series) -> Factor:
     codes, values = pd.factorize(column, use_na_sentinel=False)
     numbers = np.array([_number(value) for value in values])
-    if np.isnan(numbers).any() or len(set(numbers)) < len(numbers):
+    if key == "variant" or np.isnan(numbers).any() or len(set(numbers)) < len(numbers):
         return Factor(key, [str(value) for value in values], codes)
     is_duration = key.endswith("duration") or any(isinstance(value, str) and value[-1].isalpha() for value in values)
     rising, ranks = np.unique(numbers, return_inverse=True)
