@@ -49,8 +49,8 @@ def main() -> int:
         for name, (header, line) in CSV_FORMS.items():
             path.write_text("\n".join([header, *(line(*row) for row in rows)]))
             results.append(measure(name, path, expected, TARGET_SECONDS))
-        book = openpyxl.Workbook(write_only=True)
-        sheet = book.create_sheet()
+        book = openpyxl.Workbook()
+        sheet = book.active
         for row in [("time", "load"), *zip(times.tz_localize(None).to_pydatetime(), power.tolist(), strict=True)]:
             sheet.append(row)
         book.save(path := path.with_suffix(".xlsx"))

@@ -15,6 +15,7 @@ from mgflow.series.units import Unit, is_unit, parse_unit, unit_in
 from mgflow.spec.series import FileSeries
 
 UNIT_LABEL = re.compile(r"(uom|units?( of measure(ment)?)?|(mass|maß)?einheit|unit[éeà]|unidad|eenheid)\b[: ]*", re.I)
+OTHER_UNIT = re.compile(r"[(\[]([kMG]?(?:J|VAh?|varh?|Btu(?:/h)?)|k?Wh?/m\^?2|therms?|A|V|%)[)\]]", re.IGNORECASE)
 FITTING = {"power": ("power", "energy"), "price": ("price",), "number": ("number",), "flag": ()}
 REMEDIES = {
     "power": "Set `unit` to W, kW or MW, or to Wh, kWh or MWh for energy an interval.",
@@ -43,6 +44,10 @@ class Conversion:
         names = " and ".join(unit.text for unit in units)
         if not units:
             self.remarks.notes.append("unit as the site's")
+            if self.quantity == "power" and self.series.scale is None and (other := OTHER_UNIT.search(column.name)):
+                self.remarks.warnings.append(
+                    f"has {other[1]} in its header, but was read as {self.power_unit}. Convert it with `scale`."
+                )
         elif self.series.unit is None and self.series.scale is not None:
             self.remarks.notes.append(f"unit as the site's ({names} in {source} is not used beside `scale`)")
             if not np.allclose(factors, 1) and not np.allclose(factors, self.series.scale):
@@ -71,8 +76,8 @@ class Conversion:
             return {unit: everywhere}, "given"
         if named and named.quantity not in fitting and self.series.scale is None and self.quantity != "flag":
             raise FileFault(
-                f"has {named.text} in the header {column.label}, which does not fit this key. Check `column`. "
-                f"If it is right: {REMEDIES[self.quantity]} Or set `scale`."
+                f"has {named.text} in the header {column.label}, which does not fit this key. Check `column`, "
+                "or overrule the header with `unit` or `scale`."
             )
         by_row = cell_units(column) or (None if named else _unit_column(table, column))
         if by_row is not None:
@@ -121,7 +126,10 @@ def _unit_above(table: Table, column: Column, is_price: bool) -> Unit | None:
     for heading in column.groups:
         if is_unit(heading) or re.search(r"[(\[]", heading):
             return unit_in(heading, is_price)
-    for row in table.preamble:
+    for row, below in zip(table.preamble, [*table.preamble[1:], []], strict=False):
+        for label_cell, value in zip(row, below, strict=False):
+            if UNIT_LABEL.fullmatch(label_cell) and is_unit(value):
+                return parse_unit(value, is_price)
         line = " ".join(filter(None, row)).lstrip("# ")
         if label := UNIT_LABEL.match(line):
             return parse_unit(line[label.end() :], is_price)

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mgflow.series.cells import Kind, kind_of, tidy
-from mgflow.series.faults import FileFault
+from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.spec.encoding import decode_unicode, plain_lines
 from mgflow.spec.limits import MAX_CELLS
 
 CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1257 cp1255 cp1256 cp932 gbk cp950 cp949 cp850 mac_roman"
 ONE_COLUMN = "\0"
 SPACE = " "
-SAMPLE_LINES = 120
+SAMPLE_LINES = 80
 # A space parts columns unless it parts a date from its time, or a time from AM or PM.
 SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*)?(?: [AaPp][Mm]\b)?(?: +[(\[][^)\]]*[)\]])?')
 
@@ -56,7 +56,7 @@ def split_text(text: str, separator: str | None = None, decimal: str | None = No
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     if max(map(text.count, (separator or "\n", *",;\t|"))) + text.count("\n") > MAX_CELLS:
-        raise FileFault(f"has over {MAX_CELLS:,} cells, which is the limit. Cut it down to what the study needs.")
+        raise too_many_cells(MAX_CELLS)
     separator = separator or _find_separator(text, decimal)
     rows, lines = [], []
     try:
@@ -86,14 +86,24 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield number, [tidy(cell.strip('"')) for cell in SPACED_CELL.findall(line)]
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    last_untidy, previous = _last_untidy_line(text, separator), 0
     for row in reader:
-        yield reader.line_num, list(map(tidy, row))
+        number = reader.line_num
+        yield number, row if number > last_untidy and number == previous + 1 else list(map(tidy, row))
+        previous = number
+
+
+def _last_untidy_line(text: str, separator: str) -> int:
+    """Most files need tidying in their header only, and to skip the rest saves much of the time."""
+    marks = {"'", "=", "?", "\t", "\v", "\f", "  ", '" ', ' "', " \n", " " + separator} - {separator}
+    last = max(map((text + "\n").encode("ascii", "replace").decode().rfind, marks))
+    return text.count("\n", 0, last + 1) + 1
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
     """The separator that leaves the most characters in cells which read as numbers or stamps."""
-    lines = [line[:5000] for line in text.split("\n") if line.strip()]
-    sample = lines[:SAMPLE_LINES] + lines[SAMPLE_LINES :: len(lines) // SAMPLE_LINES + 1]
+    lines = list(filter(str.strip, text.split("\n")))
+    sample = [line[:2000] for line in lines[:SAMPLE_LINES] + lines[SAMPLE_LINES :: len(lines) // SAMPLE_LINES + 1]]
     candidates = [mark for mark in "\t;|," if any(mark in line for line in sample)] + [ONE_COLUMN, SPACE]
     scores = {mark: _score(sample, mark) for mark in candidates}
     # Splitting at spaces finds numbers in any prose, so it must do clearly better to count.

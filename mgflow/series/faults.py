@@ -16,6 +16,10 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
 
 
+def too_many_cells(limit: int) -> FileFault:
+    return FileFault(f"has over {limit:,} cells, which is the limit. Cut it down to what the study needs.")
+
+
 def quoted(text: str) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in text[:200])
     return f'"{text}"' if len(text) <= 70 else f'"{text[:67]}..."'

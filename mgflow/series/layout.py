@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import zip_longest
 
 from mgflow.series.cells import Kind, kind_of
 from mgflow.series.delimited import Grid
-from mgflow.series.faults import FileFault
+from mgflow.series.faults import FileFault, too_many_cells
+from mgflow.series.stamp_forms import shapes_of
 from mgflow.series.table import Column, Table
 from mgflow.series.units import is_unit
+from mgflow.spec.limits import MAX_CELLS
 
 SAMPLE_ROWS = 300
 MOST_HEADER_ROWS = 6
@@ -46,12 +47,22 @@ class Pattern:
             return False
         return kinds[0] is not Kind.TEXT and kinds.count(Kind.TEXT) <= kinds.count(Kind.NUMBER)
 
+    def fitting(self, rows: list[Row]) -> list[bool]:
+        """`fits` for every row. Most are settled by the shape of their first stamp."""
+        if not self.stamps:
+            return [self.fits(row) for row in rows]
+        shapes = shapes_of(_cells_at(rows, self.stamps[0]))
+        sure = {shape for shape in set(shapes) if kind_of(shape) is Kind.STAMP}
+        return [
+            (shape in sure and row[0][:1] != "#") or self.fits(row) for shape, row in zip(shapes, rows, strict=True)
+        ]
+
     def fits_well(self, row: Row) -> bool:
         found = Pattern.of(row)
         return self.fits(row) and 2 * len(set(found.numbers) & set(self.numbers)) >= len(self.numbers)
 
     def names_in(self, row: Row) -> int:
-        return sum(place < len(row) and bool(row[place]) for place in self.places)
+        return sum(place < len(row) and kind_of(row[place]) is not Kind.EMPTY for place in self.places)
 
     def is_header(self, row: Row) -> bool:
         names = [row[place] for place in self.places if place < len(row) and kind_of(row[place]) is Kind.TEXT]
@@ -61,7 +72,7 @@ class Pattern:
 def find_table(grid: Grid) -> Table:
     rows = grid.rows
     pattern = _usual_pattern(rows)
-    fitting = [pattern.fits(row) for row in rows]
+    fitting = pattern.fitting(rows)
     first = _first_row(rows, fitting, pattern)
     if not pattern.stamps and first > 1 and _is_spoilt(rows[first - 1], rows[first - 2], pattern):
         first -= 1
@@ -71,12 +82,14 @@ def find_table(grid: Grid) -> Table:
     if header and not any(rows[first - 1]) and len(pattern.places) == 1:
         blank.insert(0, first - 1)  # it may be the first value, missing
     _check_widths(grid, header, kept)
-    cells = list(zip_longest(*(rows[index] for index in kept), fillvalue=""))
-    above = [_spread(row, len(cells)) for row in rows[top:main]]
-    cells += [("",) * len(kept)] * (max(map(len, header), default=0) - len(cells))
+    body = [rows[index] for index in kept]
+    width = max(map(len, body + header))
+    if width * len(body) > MAX_CELLS:
+        raise too_many_cells(MAX_CELLS)
+    above = [_spread(row, width) for row in rows[top:main]]
     columns = [
-        Column(place + 1, _headings(header, place), _headings(above, place), cells[place])
-        for place in range(len(cells))
+        Column(place + 1, _headings(header, place), _headings(above, place), tuple(_cells_at(body, place)))
+        for place in range(width)
     ]
     return Table(
         columns=[column for column in columns if column.headings or any(column.cells)],
@@ -167,7 +180,9 @@ def _body(
     last = max(index for index, fits in enumerate(fitting) if fits)
     if last > first and sum(map(bool, rows[last])) == 1 and len(pattern.places) > 1 and not fitting[last - 1]:
         last -= 1  # a footer with nothing but a date
-    kept, blank, skipped = [], [], []
+    kept: list[int] = []
+    blank: list[int] = []
+    skipped: list[int] = []
     for index in range(first, last + 1):
         row = rows[index]
         if fitting[index]:
@@ -199,6 +214,10 @@ def _check_widths(grid: Grid, header: list[Row], kept: list[int]) -> None:
             )
 
 
+def _cells_at(rows: list[Row], place: int) -> Row:
+    return [row[place] if place < len(row) else "" for row in rows]
+
+
 def _spread(row: Row, width: int) -> Row:
     """A group's heading stands over the columns up to the next one."""
     spread: Row = []
@@ -209,4 +228,4 @@ def _spread(row: Row, width: int) -> Row:
 
 def _headings(rows: list[Row], place: int) -> tuple[str, ...]:
     cells = (row[place].lstrip("# ") if place == 0 else row[place] for row in rows if place < len(row))
-    return tuple(cell for cell in cells if cell)
+    return tuple(cell for cell in cells if cell.strip("-:"))

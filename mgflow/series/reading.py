@@ -7,19 +7,21 @@ from mgflow.series.conversion import Conversion
 from mgflow.series.faults import FileFault, listed, quoted
 from mgflow.series.horizon import Horizon
 from mgflow.series.intervals import Intervals, describe_step
-from mgflow.series.numbers import read_numbers
+from mgflow.series.numbers import decimal_mark, read_numbers
 from mgflow.series.resample import Coverage, period_means
+from mgflow.series.row_times import Stamps
 from mgflow.series.source import open_table
 from mgflow.series.stamped import StampedRows
 from mgflow.series.table import Column, Table
-from mgflow.series.time_columns import Stamps, read_stamps
+from mgflow.series.time_columns import read_stamps
 from mgflow.series.time_roles import part_of
 from mgflow.series.unstamped import is_counter, place_rows
+from mgflow.series.wide import one_row_a_time
 
 
 def read_file(conversion: Conversion, horizon: Horizon) -> np.ndarray:
     series, remarks, is_flag = conversion.series, conversion.remarks, conversion.quantity == "flag"
-    table = open_table(series)
+    table = open_table(series) if series.column else one_row_a_time(open_table(series))
     column = None if series.column is None else table.column(series.column, "column")
     stamps = None
     if series.time_column is not False:
@@ -29,6 +31,8 @@ def read_file(conversion: Conversion, horizon: Horizon) -> np.ndarray:
         stamps = read_stamps(table, tuple(series.time_column or ()), excluded, series.dayfirst, is_local)
     column = column or _only_values(table, stamps)
     numbers = read_numbers(table, column, series.decimal, is_flag)
+    if series.decimal is None and (doubt := decimal_mark(table, column)[1]):
+        remarks.warnings.append(doubt)
     if np.isnan(numbers).all():
         example = f"cells such as {quoted(column.sample[0])}" if column.sample else "empty cells"
         raise FileFault(f"has no numbers in {column.label}, only {example}. Check `column` and `decimal`.")
@@ -58,7 +62,7 @@ def _only_values(table: Table, stamps: Stamps | None) -> Column:
     columns = [column for column in table.columns if column not in used]
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
     if len(numeric) > 1:
-        numeric = [column for column in numeric if not (is_counter(column) or _is_row_number(column))] or numeric
+        numeric = [column for column in numeric if not (is_counter(column) or _is_row_number(column, table))] or numeric
     if len(table.columns) == 1 and table.columns[0].name.lower() in ("time", "timestamp", "date"):
         numeric = columns = []
     if len(numeric) == 1:
@@ -75,11 +79,11 @@ def _only_values(table: Table, stamps: Stamps | None) -> Column:
     )
 
 
-def _is_row_number(column: Column) -> bool:
+def _is_row_number(column: Column, table: Table) -> bool:
     """The unnamed first column that pandas and R write."""
     first = 0 if column.cells[0] == "0" else 1
     counts = column.cells == tuple(map(str, range(first, first + len(column.cells))))
-    return column.number == 1 and not column.headings and counts and len(column.cells) > 9
+    return column.number == 1 and not column.headings and counts and bool(table.columns[-1].headings)
 
 
 def _check_flags(coverage: Coverage, values: np.ndarray, fill: str | None) -> None:

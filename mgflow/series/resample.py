@@ -66,7 +66,8 @@ class Coverage:
             )
             if is_label and other.cells[one] != other.cells[two] and overlaps.sum() > 1:
                 name = quoted(other.name) if other.headings else other.number
-                remedy = f"If it holds several series, keep one with `where: {{{name}: ...}}`, from {listed(other.cells, 20)}."
+                names = listed(other.cells, 20)
+                remedy = f"If it holds several series, keep one with `where: {{{name}: ...}}`, from {names}."
                 break
         else:
             if self.time_columns and overlaps.sum() * (placed.end[first] - placed.begin[first]) == HOUR:

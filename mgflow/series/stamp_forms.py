@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -41,8 +42,9 @@ _DATES_BEFORE_TIME = (
 )
 _HALF = r" ?(?P<half>[ap])\.? ?m\.?"
 _SECONDS = r"(?P<seconds>00)(?:\.(?P<tenths>0)0*)?"
+# German grid operators write the repeated hour as 2A and 2B.
 _TIMES = (
-    rf"(?P<hour>00?)[:h](?P<minute>00)(?::{_SECONDS})?(?:{_HALF}| ?uhr| ?h)?",
+    rf"(?P<hour>00?)[ab]?[:h](?P<minute>00)(?::{_SECONDS})?(?:{_HALF}| ?uhr| ?h)?",
     rf"(?P<hour>00?){_HALF}",
 )
 _TIMES_AFTER_DATE = (
@@ -76,6 +78,11 @@ class Form:
 
 def shape_of(cell: str) -> str:
     return cell.translate(_ZEROS)
+
+
+def shapes_of(cells: Sequence[str]) -> list[str]:
+    """Much faster than cell by cell. Tidy cells hold no line ends."""
+    return shape_of("\n".join(cells)).split("\n")
 
 
 def plain(text: str) -> str:

@@ -1,17 +1,17 @@
 """From a file's stamps to intervals of real time: zones, clock changes, and which end a stamp marks."""
 
 from dataclasses import dataclass
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 
 from mgflow.series.faults import FileFault, Remarks
 from mgflow.series.horizon import Horizon
 from mgflow.series.intervals import Intervals, calendar_ends, row_lengths, steadied, usual_step
+from mgflow.series.row_times import BY_ROW, Stamps
 from mgflow.series.stamps import DAY, HOUR, MINUTE, as_datetime
 from mgflow.series.table import Table
-from mgflow.series.time_columns import BY_ROW, Stamps
-from mgflow.series.typical import lay_typical_year, to_instants, without_clock_changes
+from mgflow.series.typical import lay_typical_year, to_instants, warn_of_summer_time, without_clock_changes
 from mgflow.series.zones import both_instants, choose_zone, day_start, localize, stated_offsets, wall_of
 from mgflow.spec.series import FileSeries
 
@@ -40,6 +40,8 @@ class StampedRows:
         self.given_step = None if series.step is None else float(round(series.step * HOUR))
         lone_step = DAY if len(stamps.columns) == 1 and ":" not in stamps.columns[0].sample[0] else self.horizon.step
         self.step = self.given_step or usual_step(self.wall, lone_step)
+        if len(self.wall) == 2 and not self.given_step and stamps.end is None and self.horizon.step < self.step < DAY:
+            self.remarks.warnings.append("has two rows, too few to tell a long step from a gap. Set `step`.")
         self.marks_end = self._settle_side()
         if series.typical_year or not stamps.has_year:
             return self._typical()
@@ -64,7 +66,7 @@ class StampedRows:
         self.wall, change = steadied(self.wall, self.step)
         self.step = self.given_step or usual_step(self.wall, self.step)
         if change == "inclusive ends":
-            return True
+            return given != "start"
         if change:
             self.remarks.notes.append(change)
         if given or stamps.side:
@@ -234,14 +236,3 @@ class StampedRows:
         notes.append("zone from each stamp")
         if self.zone.source == "given" and (wall_of(self.wall - self.offset, self.zone.zone) != self.wall).any():
             self.remarks.warnings.append("has stamps with their own offset from UTC, so `timezone` was not used.")
-
-
-def warn_of_summer_time(zone: tzinfo, horizon: Horizon, remarks: Remarks) -> None:
-    for instant in np.append(np.arange(horizon.begin, horizon.end, 30 * DAY), horizon.end - 1):
-        local = as_datetime(instant).replace(tzinfo=UTC).astimezone(zone)
-        if shift := local.dst():
-            remarks.warnings.append(
-                f"was matched to the site's clock, which is on summer time. Typical years mostly keep standard time: "
-                f"if this one does, set `timezone: {timezone((local.utcoffset() or shift) - shift)}`, else `timezone: {zone}`."
-            )
-            return

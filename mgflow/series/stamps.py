@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from mgflow.series.faults import FileFault, quoted
-from mgflow.series.stamp_forms import Form, form_of, month_number, shape_of
+from mgflow.series.stamp_forms import Form, form_of, month_number, shapes_of
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 LEAP_YEAR, COMMON_YEAR = 2000, 2001  # stand in where a file gives no year
@@ -40,11 +40,12 @@ class Parsed:
 def parse_stamps(cells: Sequence[str], dayfirst: bool | None, header: str = "") -> Parsed:
     cells = _open_ranges(cells)
     rows_by_shape = defaultdict(list)
-    for row, cell in enumerate(cells):
-        rows_by_shape[shape_of(cell)].append(row)
+    for row, shape in enumerate(shapes_of(cells)):
+        rows_by_shape[shape].append(row)
     starts: Fields = defaultdict(lambda: np.full(len(cells), np.nan))
     ends: Fields = defaultdict(lambda: np.full(len(cells), np.nan))
-    names, dotted = defaultdict(list), False
+    names: dict[str, list[int]] = defaultdict(list)
+    dotted = False
     for shape, rows in rows_by_shape.items():
         if (form := form_of(shape)) is None:
             continue

@@ -102,9 +102,8 @@ def select_rows(table: Table, where: tuple[tuple[str, str], ...]) -> Table:
             or {cell for cell in distinct if number is not None and read_number(cell, ".") == number}
         )
         if not accepted:
-            raise FileFault(
-                f"has no row where {column.label} is {quoted(wanted)}. It has {listed(column.cells, 20)}. Correct `where`."
-            )
+            choices = listed(column.cells, 20)
+            raise FileFault(f"has no row where {column.label} is {quoted(wanted)}. Set `where` to one of {choices}.")
         if len(accepted) == 1 and len(distinct) > 1:  # the same name may be typed in several ways
             accepted |= {cell for cell in distinct if _loose(cell) == _loose(wanted)}
         table = table.rows([row for row, cell in enumerate(column.cells) if cell in accepted])

@@ -20,31 +20,37 @@ _TIME = (
     "time times date datetime timestamp stamp ts epoch unix unixtime utc gmt datum zeit uhrzeit zeitstempel zeitpunkt "
     "fecha horodate horodatage tijd mtu hhmm dt"
 )
-_FILLER = "of the day month delivery settlement trading trade opr operating local number no index in lst std"
+_FILLER = (
+    "of the day month delivery settlement trading trade opr operating local number no index in lst std "
+    "t data s ms seconds at id cet est pst ept mst cst"
+)
 PARTS = {word: part for part, words in _PARTS.items() for word in words.split()}
 END, START, TIME, FILLER = (frozenset(words.split()) for words in (_END, _START, _TIME, _FILLER))
 
 
-def words_of(column: Column) -> list[str]:
+def _words(header: str) -> list[str]:
     """The header's words, also where they are joined as in `HourEnding`."""
-    return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name)))
+    return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
 def part_of(column: Column) -> str | None:
     """`hour` for `Delivery Hour`, but nothing for `Peak hour load`."""
-    bare = Column(0, tuple(re.sub(r"[(\[].*", "", name) for name in column.headings[:1]), (), ())
-    words = words_of(bare)
-    parts = [PARTS[word] for word in words if word in PARTS]
-    is_plain = all(word in PARTS or word in END | START | FILLER | TIME for word in words)
-    return parts[0] if parts and is_plain else None
+    return next((PARTS[word] for word in _time_words(column) if word in PARTS), None)
+
+
+def names_time(column: Column) -> bool:
+    """True for `Local time`, but not for `Real-time price`."""
+    words = _time_words(column)
+    return bool(TIME.intersection(words)) or words in (["t"], ["data"], ["day"], ["tag"])
 
 
 def side_of(column: Column) -> str | None:
-    words = set(words_of(column))
+    words = set(_words(column.name))
     ends, starts = bool(words & END), bool(words & START)
     return None if ends == starts else "end" if ends else "start"
 
 
-def names_time(column: Column) -> bool:
-    words = words_of(column)
-    return bool(TIME.intersection(words)) or words in (["t"], ["data"], ["day"], ["tag"])
+def _time_words(column: Column) -> list[str]:
+    """The header's words outside brackets, if all of them are about time."""
+    words = _words(re.sub(r"[(\[].*", "", column.headings[0])) if column.headings else []
+    return words if all(word in PARTS or word in END | START | FILLER | TIME for word in words) else []

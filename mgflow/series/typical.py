@@ -1,7 +1,7 @@
 """Laying a typical year over the horizon by month, day and clock time."""
 
 import calendar
-from datetime import tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
 
@@ -64,6 +64,18 @@ def without_clock_changes(source: Intervals, zone: tzinfo) -> tuple[Intervals, b
         np.append(source.rows, source.rows[before]),
     )
     return mended, bool(again.any() or len(holes))
+
+
+def warn_of_summer_time(zone: tzinfo, horizon: Horizon, remarks: Remarks) -> None:
+    for instant in np.append(np.arange(horizon.begin, horizon.end, 30 * DAY), horizon.end - 1):
+        local = as_datetime(instant).replace(tzinfo=UTC).astimezone(zone)
+        if shift := local.dst():
+            standard = timezone((local.utcoffset() or timedelta()) - shift)
+            remarks.warnings.append(
+                "was matched to the site's clock, which is on summer time. Typical years mostly keep standard time: "
+                f"if this one does, set `timezone: {standard}`, else `timezone: {zone}`."
+            )
+            return
 
 
 def _one_year(source: Intervals) -> Intervals:

@@ -18,7 +18,8 @@ PRICE_IN_HEADER = re.compile(
 )
 # A lone W may be part of a name, so it counts only in brackets, after `_` or `in`, or as the whole header.
 POWER_IN_HEADER = re.compile(
-    r"(?:(?<![a-z/])(?:[kmg]wh?|wh)|(?-i:(?<=[a-z])(?:kW|KW|MW|Kw)h?)|(?:^|(?<=[(\[_])|(?<=in )|(?<=, )|(?<=/ ))w(?=$|[)\]]))"
+    r"(?:(?<![a-z/])(?:[kmg]wh?|wh)|(?-i:(?<=[a-z])(?:kW|KW|MW|Kw)h?)"
+    r"|(?:^|(?<=[(\[_])|(?<=in )|(?<=, )|(?<=/ ))w(?=$|[)\]]))"
     r"(?:/h)?(?:ac|dc|el?)?(?![a-z]|/(?:m|kw|ft))",
     re.IGNORECASE,
 )
@@ -65,7 +66,7 @@ def unit_in(header: str, is_price: bool) -> Unit | None:
         money = found["money"] or next((word for word in re.findall(r"[^\W_]+", header) if _is_cents(word)), "")
         return _price(found[0].strip(" _"), money, found["prefix"])
     if names := POWER_IN_HEADER.findall(header):
-        return parse_unit(names[-1], is_price)
+        return parse_unit(names[-1], is_price and "h" in names[-1].lower())
     return parse_unit("%") if "%" in header else None
 
 

@@ -7,12 +7,11 @@ import numpy as np
 from mgflow.series.faults import FileFault, Remarks
 from mgflow.series.horizon import Horizon
 from mgflow.series.intervals import Intervals, describe_step
-from mgflow.series.numbers import read_numbers
-from mgflow.series.stamped import warn_of_summer_time
+from mgflow.series.numbers import read_counts
 from mgflow.series.stamps import COMMON_YEAR, DAY, HOUR, LEAP_YEAR, as_seconds
 from mgflow.series.table import Column, Table
 from mgflow.series.time_roles import names_time, part_of
-from mgflow.series.typical import lay_typical_year
+from mgflow.series.typical import lay_typical_year, warn_of_summer_time
 from mgflow.series.zones import wall_of
 from mgflow.spec.series import FileSeries, find_zone
 
@@ -22,7 +21,7 @@ ROWS_AN_HOUR = (1, 2, 4, 6, 12, 60)
 def place_rows(table: Table, values: Column, series: FileSeries, horizon: Horizon, remarks: Remarks) -> Intervals:
     year_step = _step_of_year(len(table.lines))
     step = series.step * HOUR if series.step else (series.typical_year and year_step) or horizon.step
-    places = _counted_places(table, values, series) if series.time_column is None else None
+    places = _counted_places(table, values) if series.time_column is None else None
     if places is None:
         places = _line_places(table, step, horizon, remarks)
     if series.step is None and year_step not in (None, step) and len(places) != horizon.axis.periods:
@@ -74,11 +73,11 @@ def _step_of_year(rows: int) -> float | None:
     return next((HOUR / count for count in ROWS_AN_HOUR if rows in (8760 * count, 8784 * count)), None)
 
 
-def _counted_places(table: Table, values: Column, series: FileSeries) -> np.ndarray | None:
+def _counted_places(table: Table, values: Column) -> np.ndarray | None:
     """A column of row numbers shows missing and unsorted rows, which would otherwise shift the series."""
     for column in table.columns:
         if column is not values and is_counter(column):
-            numbers = read_numbers(table, column, series.decimal or ".")
+            numbers = read_counts(table, column)
             distinct = np.unique(numbers)
             if np.isnan(distinct).any() or len(distinct) < max(0.9 * len(numbers), 2):
                 continue

@@ -8,7 +8,7 @@ from typing import Any
 
 from mgflow.series.cells import Stored, tidy
 from mgflow.series.delimited import Grid
-from mgflow.series.faults import FileFault
+from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.spec.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE
 
 
@@ -50,7 +50,7 @@ def _read_sheet(sheet: Any, room: int) -> tuple[list[list[str]], int]:
     for row in sheet.iter_rows(values_only=True):
         room -= max(len(row), 10)
         if room < 0:
-            raise FileFault(f"has over {MAX_CELLS:,} cells, which is the limit. Cut it down to what the study needs.")
+            raise too_many_cells(MAX_CELLS)
         rows.append([_text(value) for value in row])
     return rows, room
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from mgflow.series.faults import FileFault, quoted
+from mgflow.series.row_times import Stamps
 from mgflow.series.stamps import HOUR, as_datetimes, as_seconds
 from mgflow.series.table import Table
-from mgflow.series.time_columns import Stamps
 from mgflow.spec.series import find_zone
 
-# A region's zone, its standard offset in hours, and its names for standard time, summer time, and whichever is in force.
+# A region's zone, its standard offset in hours, and its names for standard, summer and prevailing time.
 REGIONS = (
     ("Europe/Berlin", 1, "cet mez", "cest mesz", ""),
     ("Europe/Helsinki", 2, "eet", "eest", ""),
@@ -32,7 +32,9 @@ OFFSETS = {"z": 0, "utc": 0, "gmt": 0} | {
 REGION_OF = {name: zone for zone, _, *names in REGIONS for name in " ".join(names).split()}
 IANA_NAME = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US)/[\w+/-]+")
 UTC_NAME = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?(?![a-z])", re.IGNORECASE)
-ABOUT_ZONE = re.compile(r"time ?_?zone|zeitzone|fuseau|\btz\b|\btimes? (stamps )?(are |is )?in\b", re.IGNORECASE)
+ABOUT_ZONE = re.compile(
+    r"time ?_?zone|zeitzone|fuseau|\btz\b|(?<![a-z])times? ?(stamps )?(are |is )?in\b", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,9 @@ def choose_zone(table: Table, stamps: Stamps, given: str | None, site: tzinfo) -
     if re.fullmatch(r"\d{8}:\d{4}", stamps.columns[0].sample[0]):  # only PVGIS writes this, always in UTC
         return Zone(UTC, "the file's")
     headers = " ".join(column.name for column in stamps.columns)
+    is_local = "local" in headers.lower()
     for text in (headers, *_remarks_on_zone(table.preamble), *stamps.zone_names):
-        if zone := _zone_in(text, site):
+        if (zone := _zone_in(text, site)) and not (is_local and zone.zone is UTC):
             return zone
     return Zone(site, "the site's")
 
@@ -57,7 +60,10 @@ def choose_zone(table: Table, stamps: Stamps, given: str | None, site: tzinfo) -
 def _remarks_on_zone(preamble: list[list[str]]) -> Iterator[str]:
     for row, below in zip(preamble, [*preamble[1:], []], strict=False):
         for place, cell in enumerate(row):
-            if ABOUT_ZONE.search(cell):
+            if found := ABOUT_ZONE.search(cell):
+                if found[0].lower().endswith("in"):  # a sentence, which may go on about other columns
+                    yield cell[found.end() :].split(",")[0]
+                    continue
                 # The value follows its label, or stands under it where the preamble is a small table.
                 is_table = len(below) == len(row) and sum(map(bool, row)) > 2
                 text = below[place] if is_table else " ".join(row[place:])
@@ -105,7 +111,7 @@ def both_instants(wall: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarra
     """The first and the last instant at which the clocks show each time. NaN where they skip it."""
     index = pd.DatetimeIndex(as_datetimes(wall))
     one, other = (
-        as_seconds(index.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT").values)
+        as_seconds(index.tz_localize(zone, np.full(len(wall), summer), "NaT").tz_convert(None).to_numpy())
         for summer in (True, False)
     )
     return np.minimum(one, other), np.maximum(one, other)
@@ -136,7 +142,7 @@ def _in_order(wall: np.ndarray, row: int, backward: bool) -> bool:
 
 def wall_of(instants: np.ndarray, zone: tzinfo) -> np.ndarray:
     index = pd.DatetimeIndex(as_datetimes(instants)).tz_localize(UTC).tz_convert(zone)
-    return as_seconds(index.tz_localize(None).values)
+    return as_seconds(index.tz_localize(None).to_numpy())
 
 
 def day_start(wall: np.ndarray, zone: tzinfo) -> np.ndarray:

@@ -228,7 +228,7 @@ def _form(value: Any) -> str | None:
         return "<tariff>" if "file" not in value and ("default" in value or "rates" in value) else "<file>"
     if isinstance(value, FileSeries | Tariff):
         return "<file>" if isinstance(value, FileSeries) else "<tariff>"
-    return "<list>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<value>"
+    return "<list>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else "<value>"
 
 
 Series = Annotated[

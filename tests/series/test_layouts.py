@@ -38,6 +38,9 @@ SEMICOLONS = "2026-03-14 {hour:02}:00;{cell}"
         (f"time,usage,units|{A},1500,Wh|{B},2,kWh|{C},3,kWh", {}),
         (f"UOM,MW||time,load|{A},0.0015|{B},0.002|{C},0.003", {}),
         (f"time,load|{A},1500 W|{B},2 kW|{C},3 kW", {}),
+        (f"Meter;Kind;Unit|7;curve;W|time;load|{A};1500|{B};2000|{C};3000", {}),
+        ("2026,3,13,23,9|2026,3,14,0,1.5|2026,3,14,1,2|2026,3,14,2,3", {}),
+        (",load|0,1.5|1,2|2,3", {}),
         ("load|1,5|2,0|3,0", {}),
         ("1,5|2|3", {}),
         ("1,5|2,0|3,0", {"decimal": ","}),
@@ -111,6 +114,17 @@ def test_units_at_quarter_hours(files, header, keys, quantity, expected):
     assert files.read(text, 1, every=0.25, quantity=quantity, **keys) == pytest.approx([expected])
 
 
+def test_the_form_of_the_dates_tells_the_likely_mark(files):
+    german = "14.03.2026 {hour:02}:00;{cell}"
+    assert files.read(hourly("t;v", "1,234", "2,345", row=german), 2) == [1.234, 2.345]
+    assert "read as the first" in files.warnings
+    assert files.read(hourly("t;v", "1.234", "2.345", row=SEMICOLONS), 2) == [1.234, 2.345]
+    assert "read as the first" in files.warnings
+    for text in (hourly("t;v", "1.234", "2.345", row=german), hourly("t,v", "980", "1.200")):
+        with pytest.raises(InputError, match="ambiguous"):
+            files.read(text, 2)
+
+
 def test_doubtful_units_are_warned_of(files):
     files.read(hourly("time,v (MW)", 1, 2, 3), scale=2)
     assert "not used because `scale`" in files.warnings
@@ -136,7 +150,7 @@ def test_flags(files):
         (b"PK\x03\x04 cut off", {}, "damaged"),
         (hourly("time,load", 1, 2, 3), {"column": "laod"}, 'Did you mean "load"'),
         (hourly("time,load a,load b", "1,1", "2,2"), {"column": "load"}, "several columns"),
-        (hourly("time,a,b", "1,1", "2,2"), {}, "Set `column`"),
+        (hourly("time,real-time,day-ahead", "1,1", "2,2"), {}, "Set `column`"),
         (hourly("time,load", "1,5", "2,5", "3,5"), {"column": "load"}, "3 cells on line 2"),
         (hourly("time,a,b", "x,1", "x,2"), {"where": {"a": "y"}}, 'no row where "a" is "y"'),
         (hourly("time,v (EUR/MWh)", 1, 2, 3), {}, "does not fit"),

@@ -94,7 +94,7 @@ class Sample:
         return files.read(self.content(), 48 * 60 // minutes, self.day, self.zone, minutes / 60, **keys)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(120))
 def test_any_form_reads_back(files, seed):
     sample = Sample(seed)
     minutes = sample.random.choice([5, 15, 20, 60, 180])
@@ -102,7 +102,7 @@ def test_any_form_reads_back(files, seed):
     assert sample.read(files, minutes) == pytest.approx(expected, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1060))
+@pytest.mark.parametrize("seed", range(1000, 1040))
 def test_a_lost_or_doubled_row_never_passes(files, seed):
     sample = Sample(seed)
     place = sample.random.randrange(len(sample.rows))

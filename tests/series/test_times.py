@@ -21,7 +21,7 @@ def rows(header, form, *parts):
         ("t", "2026-03-14T{}:00:00.000Z", (12, 13, 14)),
         ("t", "2026-03-14 {}:30+0530", (17, 18, 19)),
         ("t", "2026-03-14 0{}:00-05:00", (7, 8, 9)),
-        ("t", "2026-03-14 0{}:00 EDT", (8, 9, "10")),
+        ("t", "2026-03-14 {}:00 EDT", (8, 9, 10)),
         ("t", "20260314T{}0000Z", (12, 13, 14)),
         ("t", "20260314:{}10", (12, 13, 14)),
         ("time", "20260314{}", (13, 14, 15)),
@@ -46,6 +46,9 @@ def rows(header, form, *parts):
         ("Time (UTC+03:00)", "2026-03-14 {}:00", (15, 16, 17)),
         ("Time zone: America/New_York|time", "2026-03-14 {}:00", (8, 9, 10)),
         ("Interval End", "2026-03-14 {}:00", (14, 15, 16)),
+        ("time,local_time", "2026-03-14 {0[0]}:00,2026-03-14 {0[1]}:00", ((12, 13), (13, 14), (14, 15))),
+        ("# time in UTC; x, local_time in Asia/Tokyo|time", "2026-03-14 {}:00", (12, 13, 14)),
+        ("Place,Time Zone,Height|x,-7,1820|time", "2026-03-14 {}:00", (5, 6, 7)),
         ("made,time", "2026-03-01 09:00,2026-03-14 {}:00", (13, 14, 15)),
         ("local,utc", "2026-03-14 {0[0]}:00,2026-03-14 {0[1]}:00", ((7, 12), (8, 13), (9, 14))),
         ("time,zone", "2026-03-14 {}:00,EST", (7, 8, 9)),
@@ -58,7 +61,7 @@ def rows(header, form, *parts):
     ],
 )
 def test_a_form_of_stamps(files, header, form, parts):
-    text = rows(header + ",v", form, *parts).replace(" 010:", " 10:")
+    text = rows(header + ",v", form, *parts)
     assert files.read(text, start="2026-03-14 13:00", zone=BERLIN) == [1, 2, 3]
 
 
@@ -81,6 +84,8 @@ def test_day_or_month_first(files):
     [
         ("2026-03-08", "t", "{} {}:00", (0, 1, 3, 4)),
         ("2026-11-01", "t", "{} {}:00", (0, 1, 1, 2)),
+        ("2026-11-01", "date,time", "{},{}:00", (0, "1A", "1B", 2)),
+        ("2026-11-01", "date,hours", "{},{}", ("00 - 01", "01 - 02", "01 - 02", "02 - 03")),
         ("2026-03-08", "end", "{} {}:00", (1, 3, 4, 5)),
         ("2026-03-08", "end", "{} {}:00", (1, 2, 4, 5)),
         ("2026-11-01", "end", "{} {}:00", (1, 1, 2, 3)),
@@ -127,6 +132,13 @@ def test_numbered_hours_need_to_show_where_they_begin(files):
     assert files.read(rows("date,period,v", "2026-03-14,{}", *range(1, 49)), 2) == [1.5, 3.5]
     quarters = rows("date,hour,interval,v", "2026-03-14,{}", *(f"{h},{q}" for h in range(1, 25) for q in (1, 2, 3, 4)))
     assert files.read(quarters, 2) == [2.5, 6.5]
+
+
+@pytest.mark.parametrize(("form", "first"), [("{}:00", 0), ("{}:00", 1), ("HE{}", 1), ("{}", 1), ("h{}", 0)])
+def test_a_row_for_each_day(files, form, first):
+    header = ",".join(["Meter", "Date", *(form.format(hour + first) for hour in range(24)), "Total"])
+    days = [",".join(map(str, [7, f"2026-03-{day}", *range(day * 100, day * 100 + 24), 0])) for day in (13, 14, 15)]
+    assert files.read("|".join([header, *days]), start="2026-03-13 23:00") == [1323, 1400, 1401]
 
 
 def test_means_are_weighted_by_time_and_energy_is_kept(files):
