@@ -33,6 +33,9 @@ def plain_errors() -> Iterator[None]:
     except MgflowError as error:
         print(error, file=sys.stderr)
         raise SystemExit(error.exit_status) from None
+    except OSError as error:
+        print(f"Cannot use {error.filename}: {error.strerror}. Choose another folder for the results.", file=sys.stderr)
+        raise SystemExit(InputError.exit_status) from None
 
 
 def job_python(workflow: Any) -> list[str]:

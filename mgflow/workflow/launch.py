@@ -1,10 +1,12 @@
 """Starting Snakemake on the workflow that comes with the package, from any folder."""
 
+import io
 import logging
 import signal
 import sys
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
-from contextlib import chdir
+from contextlib import chdir, redirect_stderr
 from pathlib import Path
 from typing import Self
 
@@ -36,7 +38,7 @@ def launch(studies: Mapping[str, Path], out: Path, options: Sequence[str]) -> tu
     succeeded = False
     with chdir(Path.cwd()), _Messages() as messages:
         try:
-            parser, arguments = cli.parse_args([*fixed, *options])
+            parser, arguments = _parse([*fixed, *options])
             arguments.directory = out.absolute()
             arguments.configfile = [config_file, *(Path(file).absolute() for file in arguments.configfile or [])]
             asks_for_more = arguments.dryrun or arguments.verbose or arguments.printshellcmds or arguments.quiet
@@ -45,6 +47,18 @@ def launch(studies: Mapping[str, Path], out: Path, options: Sequence[str]) -> tu
         except Exception as error:
             print_exception(error)
     return succeeded, Catalogue.started
+
+
+def _parse(words: list[str]) -> tuple[ArgumentParser, Namespace]:
+    """Snakemake's own parser, without its notice of the profile that every run uses."""
+    from snakemake import cli
+
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):
+            return cli.parse_args(words)
+    finally:
+        sys.stderr.writelines(line for line in said.getvalue().splitlines(True) if not line.startswith("Using "))
 
 
 class _Messages:

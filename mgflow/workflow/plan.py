@@ -19,6 +19,7 @@ from mgflow.workflow.workspace import STEPS, STUDY_FILES, Workspace
 
 PLAN_FILE = "plan.json"
 BATCH_FILE = "cases.json"
+ERRORS_FOLDER = "errors"
 
 
 class PlannedCase(BaseModel):
@@ -154,8 +155,9 @@ def write_plan(plan: Plan, cores: int, most: int, forced: Collection[str] = (), 
     latest = space.work / "latest"
     last = latest.read_text() if latest.exists() else ""
     content = plan.content()
-    if not due and last.startswith(content) and (space.batch(last[len(content) :]) / PLAN_FILE).exists():
-        return space.batch(last[len(content) :]) / PLAN_FILE
+    last_plan = space.batch(last.removeprefix(content)) / PLAN_FILE  # exists only if the content is the same
+    if not due and last_plan.exists() and not any(space.batch("").glob(f"*/{ERRORS_FOLDER}")):
+        return last_plan
     name = digest(last, content, [case.steps for case in plan.cases], cores, most)[:8]
     if not dry:
         _clear_the_way(plan, _from_first(forced))

@@ -17,7 +17,7 @@ import psutil
 from mgflow.errors import MgflowError
 from mgflow.files import write_json, write_text
 from mgflow.workflow.lock import OWNER_VARIABLE
-from mgflow.workflow.plan import Plan, PlannedCase
+from mgflow.workflow.plan import ERRORS_FOLDER, Plan, PlannedCase
 from mgflow.workflow.progress import progress_lines
 
 ERROR_LOG = "error.log"
@@ -72,12 +72,12 @@ def run_case(batch: Plan, step: str, case: PlannedCase, progress: Any = None) ->
 
 def read_errors(plan: Plan) -> dict[str, dict[str, Any]]:
     """The `reason` and `exit_status` of each case that failed under this plan."""
-    folders = (plan.space.batch(name) / "errors" for name in plan.batches)
+    folders = (plan.space.batch(name) / ERRORS_FOLDER for name in plan.batches)
     return {path.name: json.loads(path.read_bytes()) for folder in folders for path in folder.glob("[!.]*")}
 
 
 def _error_file(batch: Plan, case: PlannedCase) -> Path:
-    return batch.space.batch(batch.batches[0]) / "errors" / case.name
+    return batch.space.batch(batch.batches[0]) / ERRORS_FOLDER / case.name
 
 
 def _note_error(batch: Plan, case: PlannedCase, reason: str, exit_status: int, details: str) -> None:
