@@ -52,7 +52,8 @@ class SiteReader:
         if min(values) < measure.low or max(values) > measure.high:
             period = next(index for index, value in enumerate(values) if not measure.low <= value <= measure.high)
             remedy = f" Check {series.file.name}, and its column and scale." if isinstance(series, FileSeries) else ""
-            text = f"is {values[period]:g} at {self.describe(period * self.axis.step)}, but {measure.rule()}.{remedy}"
+            value, when = values[period], self.describe(period * self.axis.step)
+            text = f"is {value:g} at {when}, but {measure.rule(value)}.{remedy}"
             raise self.study.error(key, text)
         return values
 

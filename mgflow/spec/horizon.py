@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from mgflow.series.axis import TimeAxis
 
 TOLERANCE = 1e-9  # hours
+MAX_YEARS = 300
 
 
 class Time(Section):
@@ -53,6 +54,8 @@ class Time(Section):
             except ValueError as error:
                 yield key, f"is not valid: {error}"
                 return
+        if self.axis.hours > MAX_YEARS * 8760:
+            yield "step", f"is {self.step:g} h, which makes the horizon over {MAX_YEARS} years long. Shorten it."
 
     def moment_faults(self, key: Key | str, moment: float | str, inside: bool = True) -> Iterator[Fault]:
         """Why a moment cannot be read or, if it must be `inside` the horizon, why it is not."""

@@ -141,8 +141,8 @@ def _wrong_value(found: Mapping[str, Any], key: Key, wanted: Sections) -> str:
         if context["actual_length"] == 0:
             return "is empty. Give it a value, or leave it out."
         least, count = context.get("min_length"), context["actual_length"]
-        wanted = f"at least {least}" if least else f"at most {context['max_length']}"
-        return f"has {count} value{'s' * (count != 1)}, but must have {wanted}."
+        limit = f"at least {least}" if least else f"at most {context['max_length']}"
+        return f"has {count} value{'s' * (count != 1)}, but must have {limit}."
     for bound, words in BOUNDS.items():
         if bound in context:
             percent = bound[0] == "l" and context[bound] == 1 and isinstance(value, int | float) and 2 <= value <= 100

@@ -1,6 +1,5 @@
 """What each series of a site measures, and a walk over all of them."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -10,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, Field
 
 from mgflow.spec.base import Key, Section
 from mgflow.spec.series import FlagSeries, Series
+from mgflow.spec.values import LARGEST_NUMBER
 
 
 @dataclass(frozen=True)
@@ -17,11 +17,14 @@ class Measure:
     """Marks a key as a series: its quantity, which decides the units that a file may have, and its range."""
 
     quantity: Literal["power", "price", "number", "flag"]
-    low: float = -math.inf
-    high: float = math.inf
+    low: float = -LARGEST_NUMBER
+    high: float = LARGEST_NUMBER
 
-    def rule(self) -> str:
-        if self.high < math.inf:
+    def rule(self, value: float) -> str:
+        """The rule that a value outside the range breaks."""
+        if abs(value) > LARGEST_NUMBER:
+            return f"must be within ±{LARGEST_NUMBER:g} to compute with"
+        if self.high < LARGEST_NUMBER:
             return f"must be between {self.low:g} and {self.high:g}"
         return "must be above 0" if self.low > 0 else "must not be negative"
 

@@ -18,6 +18,7 @@ from mgflow.spec.storage import Storage
 from mgflow.spec.values import EMPTY_IS_ABSENT, any_case
 from mgflow.spec.windows import window_faults
 
+MAX_COMPONENT_PERIODS = 20_000_000  # each takes up to about 100 bytes of the inputs
 Component = Generator | Renewable | Storage | Load | FlexibleLoad
 COMPONENTS: dict[str, type[Section]] = {
     "generators": Generator,
@@ -65,6 +66,10 @@ class Site(Section):
         return sorted({*found, *(load.priority for load in self.flexible_loads.values() if load.priority is not None)})
 
     def faults(self) -> Iterator[Fault]:
+        count, periods = sum(len(getattr(self, section)) for section in COMPONENTS), self.time.axis.periods
+        if count * periods > MAX_COMPONENT_PERIODS:
+            limit = f"their product may be {MAX_COMPONENT_PERIODS:,} at most"
+            yield "time", f"has {periods:,} periods for {count:,} components, and {limit}. Shorten the horizon."
         yield from self._name_faults()
         for key, series, measure in walk_series(self):
             yield from self.series_faults(key, series, measure)
@@ -80,7 +85,7 @@ class Site(Section):
     def series_faults(self, key: Key, series: Any, measure: Measure) -> Iterator[Fault]:
         """What is wrong with a series that is written in the study. Files are checked when they are read."""
         if isinstance(series, float) and not measure.low <= series <= measure.high:
-            yield key, f"is {series:g}, but {measure.rule()}."
+            yield key, f"is {series:g}, but {measure.rule(series)}."
         if not isinstance(series, list):
             return
         periods = self.time.axis.periods
@@ -89,7 +94,7 @@ class Site(Section):
             yield key, f"has {count}, but the horizon has {periods} periods. Give one for each, or a single value."
         elif min(series) < measure.low or max(series) > measure.high:
             index = next(index for index, value in enumerate(series) if not measure.low <= value <= measure.high)
-            yield (*key, index), f"is {series[index]:g}, but {measure.rule()}."
+            yield (*key, index), f"is {series[index]:g}, but {measure.rule(series[index])}."
 
     def _name_faults(self) -> Iterator[Fault]:
         """Names head the columns of schedule.csv, so each must stand for one thing."""

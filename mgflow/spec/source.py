@@ -1,5 +1,6 @@
 """A study as it was typed, and the file and line that each key came from."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, time
@@ -125,7 +126,7 @@ def read_site(name: str, base: Path, source: Source, place: str) -> tuple[Any, O
     """A site file's content and origin. `place` is where the study names it."""
     path = absolute(name, base)
     if path not in source.site_files:
-        if not path.exists():
+        if not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on a name that is too long)
             raise InputError(
                 f"{place}{': ' * bool(place)}site names {name}, but there is no file {path}. "
                 "A relative path starts from the file that names it."

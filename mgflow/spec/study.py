@@ -15,7 +15,6 @@ from mgflow.spec.methods import AnyMethod
 from mgflow.spec.overrides import apply, split_key
 from mgflow.spec.quantities import walk_series
 from mgflow.spec.rolling import Rolling
-from mgflow.spec.series import FileSeries
 from mgflow.spec.site import COMPONENTS, Site
 from mgflow.spec.solver import Solver
 from mgflow.spec.source import Setting, Source, plain
@@ -64,7 +63,7 @@ class Study(Variations):
         return json.dumps(content, ensure_ascii=False)
 
     def data_files(self) -> list[Path]:
-        """Every file that a series of this case is read from."""
+        """Every data file that this case reads."""
         return sorted(set(_files(self.site)) | set(_files(self.method)))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
@@ -92,8 +91,8 @@ class Study(Variations):
 
 
 def _files(value: Any) -> Iterator[Path]:
-    if isinstance(value, FileSeries):
-        yield value.file
+    if isinstance(value, Path):
+        yield value
     elif type(value) is list:
         if value and not isinstance(value[0], float | bool):
             for item in value:
@@ -118,7 +117,7 @@ def _hidden_faults(data: dict[str, Any], faults: list[Fault]) -> list[Fault]:
     broken = {key[1:3] for key in keys if key[:1] == ("site",) and len(key) > 2 and key[1] in COMPONENTS}
     if not broken:
         return []
-    site = {**data["site"], "network": None}
+    site: dict[str | int, Any] = {**data["site"], "network": None}
     for section, name in broken:
         site[section] = {other: component for other, component in site[section].items() if other != name}
     try:

@@ -82,7 +82,8 @@ class Variations(Section):
 def _root_faults(where: Key, key: str) -> Iterator[Fault]:
     root = key.partition(".")[0]
     if root not in VARIABLE_SECTIONS:
-        owners = [("site", Site), ("solver", Solver), *(("method", method) for method in METHODS.values())]
+        owners: list[tuple[str, type[Section]]] = [("site", Site), ("solver", Solver)]
+        owners += [("method", method) for method in METHODS.values()]
         guesses = [f"{name}.{key}" for name, section in owners if root in keys_of(section)]
         guesses += [key.replace(root, name, 1) for name in [nearest(root, VARIABLE_SECTIONS)] if name]
         advice = f" Did you mean {guesses[0]}?" if guesses else ""

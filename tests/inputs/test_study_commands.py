@@ -83,3 +83,16 @@ def test_inputs_picks_a_case_and_keeps_a_name_as_text(tmp_path, capsys):
     inputs(study, case="grid.price=-2")
     assert capsys.readouterr().out == "time,grid.price,'=1+1.demand\n0,-2,3\n"
     assert "has no case" in refusal(inputs, study, case="other")
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        {"name": "chance", "psi": {1: {"file": "absent.csv"}}},
+        {"name": "stochastic", "scenarios": [{"probability": 1, "set": {"grid.price": {"file": "absent.csv"}}}]},
+    ],
+)
+def test_check_reads_the_files_of_the_method(tmp_path, method):
+    study = written(tmp_path, method=method, loads={"town": {"demand": 1, "value_of_lost_load": 9}})
+    assert "absent.csv" in refusal(check, study)
+    assert [path.name for path in load_study(study).data_files()] == ["absent.csv"]
