@@ -13,6 +13,8 @@ from mgflow.files import atomic
 from mgflow.inputs import prepare
 from mgflow.methods import economic, find_method
 from mgflow.methods.diagnosis import explain, screen
+from mgflow.methods.network import bridge_warnings, with_network_summary
+from mgflow.methods.network.ac_check import with_ac_check
 from mgflow.methods.stress import stress_plan
 from mgflow.results import stamp, summary, with_summary, with_warning
 from mgflow.solver.search import NoSolution, Progress
@@ -41,6 +43,8 @@ def solve_case(inputs: xr.Dataset, scenarios: xr.Dataset, progress: Progress | N
         currency=inputs.attrs["currency"],
         warnings=json.loads(inputs.attrs["warnings"]) + summary(result).get("warnings", []),
     )
+    if "bus" in inputs.dims:
+        result = with_network_summary(result, study.method.name)
     if progress:
         progress("Auditing")
     return with_verdict(result, audit(result), started)
@@ -64,14 +68,16 @@ def schedule(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: 
 
 
 def evaluate(result: xr.Dataset, progress: Progress | None = None) -> xr.Dataset:
-    """Add what resilience costs, and the method's own checks."""
+    """Add what resilience costs, the method's own checks, and a network's AC power flow."""
     study = stored_study(result)
     method = find_method(study.method.name)
     if study.method.name in COMPARABLE_WITH_ECONOMIC:
         if progress:
             progress("Solving without resilience, for comparison")
         result = with_cost_of_resilience(result, study)
-    return method.evaluate(result, study, progress) if hasattr(method, "evaluate") else result
+    if hasattr(method, "evaluate"):
+        result = method.evaluate(result, study, progress)
+    return with_ac_check(result, progress) if "bus_voltage" in result else result
 
 
 def with_cost_of_resilience(result: xr.Dataset, study: Study) -> xr.Dataset:
@@ -110,6 +116,8 @@ def stress(
     started, errors = time.perf_counter(), {"load": load_error, "renewables": renewables_error}
     names = [without] if isinstance(without, str) else without
     test = stamp(stress_plan(result, duration, min_priority, storage_mode, errors, names, progress))
+    if "bus" in result.dims:
+        test = with_summary(test, warnings=summary(test).get("warnings", []) + bridge_warnings(result))
     return with_verdict(test, audit_stress(result, test), started)
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from mgflow.errors import InputError
 from mgflow.inputs import prepare
 from mgflow.inputs.cautions import site_warnings
+from mgflow.inputs.network import read_feeder
 from mgflow.inputs.reading import SeriesCache, SiteReader
 from mgflow.inputs.tasks import list_tasks
 from mgflow.spec import Study, expand_cases
-from mgflow.spec.quantities import PROBABILITY, Measure, walk_series
+from mgflow.spec.quantities import PRICE, PROBABILITY, walk_series
 from mgflow.spec.source import MOST_FAULTS
 
 
@@ -47,10 +48,14 @@ def _check_site(reader: SiteReader) -> None:
         return
     reader.read_all()
     list_tasks(study, reader.warnings)
+    if study.site.network:
+        reader.warnings += read_feeder(study).warnings
 
 
 def _read_method_series(reader: SiteReader) -> None:
-    """Required probabilities, and the series that listed scenarios put in place of the site's."""
+    """A portable unit's series, required probabilities, and the series that listed scenarios set."""
+    for key, series, kind in walk_series(reader.study.method, ("method",)):
+        reader.read(key, series, kind)
     for priority, series in getattr(reader.study.method, "psi", {}).items():
         reader.read(("method", "psi", str(priority)), series, PROBABILITY)
     scenarios = getattr(reader.study.method, "scenarios", None)
@@ -59,5 +64,5 @@ def _read_method_series(reader: SiteReader) -> None:
     measures = {".".join(map(str, key)): measure for key, _, measure in walk_series(reader.study.site)}
     for index, scenario in enumerate(scenarios):
         for name, series in scenario.set.items():
-            measure = measures.get(name.removeprefix("site."), Measure("price"))
+            measure = measures.get(name.removeprefix("site."), PRICE)
             reader.read(("method", "scenarios", index, "set", name), series, measure)

@@ -12,6 +12,8 @@ import xarray as xr
 from mgflow.errors import InputError
 from mgflow.inputs.cautions import site_warnings
 from mgflow.inputs.constants import ENERGY, ONE, POWER, Variable, constants
+from mgflow.inputs.network import read_feeder
+from mgflow.inputs.network.variables import with_network
 from mgflow.inputs.reading import SiteReader
 from mgflow.inputs.tasks import Task, list_tasks
 from mgflow.inputs.varying import SECTIONS, Columns, apply_demand_response, blank_variables, draw_errors
@@ -31,7 +33,8 @@ def build_dataset(study: Study) -> xr.Dataset:
         columns["grid", "export_price"][:] = columns["grid", "price"]
     draw_errors(study, columns)
     apply_demand_response(study, columns)
-    warnings = [*reader.warnings, *site_warnings(study)]
+    feeder = read_feeder(study) if site.network else None
+    warnings = [*reader.warnings, *site_warnings(study), *(feeder.warnings if feeder else [])]
     variables |= constants(site) | _months(site) | _tasks(list_tasks(study, warnings))
     attrs = {
         "study": study.resolved_json(),
@@ -43,8 +46,7 @@ def build_dataset(study: Study) -> xr.Dataset:
         "notes": json.dumps(reader.notes, ensure_ascii=False),
     }
     dataset = _assemble(site, variables, attrs)
-    # The network's variables join here.
-    return dataset  # noqa: RET504
+    return with_network(dataset, site, feeder) if feeder else dataset
 
 
 def with_series(inputs: xr.Dataset, replacements: Mapping[str, Any]) -> xr.Dataset:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from mgflow.inputs.network import read_feeder
 from mgflow.spec import Site, Study
 from mgflow.spec.site import COMPONENTS
 
@@ -20,7 +21,8 @@ def describe(study: Study) -> Iterator[str]:
             more = f" and {len(names) - NAMES_SHOWN:,} more" if len(names) > NAMES_SHOWN else ""
             yield f"{section.replace('_', ' ').capitalize()}: {', '.join(names[:NAMES_SHOWN])}{more}"
     if site.network:
-        yield f"Network: {_count(len(site.network.lines), 'line')} at {site.network.voltage_kv:g} kV"
+        feeder = read_feeder(study)
+        yield f"Network: {len(feeder.buses):,} buses, {_count(len(feeder.lines), 'line')} at {feeder.voltage_kv:g} kV"
     yield f"Method: {_method(study)}"
     if study.rolling:
         yield f"Rolling: windows of {study.rolling.horizon:g} h, every {study.rolling.step:g} h"

@@ -18,7 +18,7 @@ def flows_of(dispatch: Dispatch, solution: Solution) -> Variables:
     """What the plan and a run both hold, by node. The dimensions are those after the node's."""
     inputs = dispatch.scope.site.inputs
     power, energy = unit_of(inputs, "power"), unit_of(inputs, "energy")
-    return {
+    flows: Variables = {
         "grid_power": ((), solution[dispatch.grid], power),
         "generator_power": (("generator",), solution[dispatch.generator], power),
         "renewable_power": (("renewable",), solution[dispatch.renewable], power),
@@ -27,6 +27,11 @@ def flows_of(dispatch: Dispatch, solution: Solution) -> Variables:
         "storage_energy": (("storage",), solution[dispatch.storage.energy], energy),
         "flexible_power": (("flexible_load",), solution[dispatch.flexible], power),
     }
+    if dispatch.network:
+        from mgflow.methods.network.readout import network_variables
+
+        flows |= network_variables(dispatch, solution)
+    return flows
 
 
 def run_variables(dispatch: Dispatch, solution: Solution) -> Variables:

@@ -1,6 +1,7 @@
 """One dispatch, written once: the plan, an outage run and a scenario are these equations on different nodes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from mgflow.model.generators import GeneratorStates, dispatch_emergency, dispatc
 from mgflow.model.grid import dispatch_grid
 from mgflow.model.scope import Scope
 from mgflow.model.storage import StorageFlows, StorageStates, dispatch_storage
+
+if TYPE_CHECKING:
+    from mgflow.model.network import NetworkFlows
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,14 @@ class Dispatch:
     flexible_shed: Linear
     surplus: Linear
     shortfall: Linear
+    load_lowered: Linear  # responsive load called as up reserve
+    load_raised: Linear
+    network: "NetworkFlows | None" = None
+
+    @property
+    def demand(self) -> Linear:
+        """What each load asks for, once it has answered the call for its reserve."""
+        return self.load_raised - self.load_lowered + self.scope.conditions.demand
 
 
 def add_dispatch(scope: Scope, commitment: Commitment, past: Past | None = None) -> Dispatch:
@@ -69,8 +81,14 @@ def add_dispatch(scope: Scope, commitment: Commitment, past: Past | None = None)
         flexible_shed=flexible_shed,
         surplus=scope.variable("surplus", None, where=conditions.may_leave_surplus),
         shortfall=scope.variable("shortfall", None, where=conditions.may_fall_short),
+        load_lowered=scope.variable("load_lowered", site.loads, upper=conditions.response_limit),
+        load_raised=scope.variable("load_raised", site.loads, upper=conditions.response_limit),
     )
     balance_power(dispatch)
+    if "bus" in site.inputs.dims:
+        from mgflow.model.network import add_network
+
+        return replace(dispatch, network=add_network(dispatch, commitment.generators))
     return dispatch
 
 
@@ -82,6 +100,6 @@ def balance_power(dispatch: Dispatch) -> None:
         + dispatch.renewable.sum(axis=1)
         + (dispatch.storage.discharge - dispatch.storage.charge).sum(axis=1)
     )
-    served = (conditions.demand - dispatch.load_shed).sum(axis=1) + dispatch.flexible.sum(axis=1)
+    served = (dispatch.demand - dispatch.load_shed).sum(axis=1) + dispatch.flexible.sum(axis=1)
     mismatch = dispatch.shortfall - dispatch.surplus
     dispatch.scope.constrain("power_balance", supply + mismatch == served, role=conditions.balance_role)

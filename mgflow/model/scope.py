@@ -24,6 +24,7 @@ class Conditions:
     may_fall_short: bool = False
     may_release_storage: bool = False  # locked storage may drop below its minimum power
     balance_role: Role = Role.PLAIN
+    response_limit: np.ndarray | float = 0.0  # how far each load may be asked to take less, or more
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,5 @@ class Scope:
     def greatest_sink(self) -> float:
         """The most power that the site could take at once without the grid. Limits far above it make poor big-Ms."""
         site = self.site
-        return float(
-            self.conditions.demand.sum(axis=1).max() + site.flexible.p_max.sum() + site.storage.charge_max.sum()
-        )
+        demand = self.conditions.demand + self.conditions.response_limit
+        return float(demand.sum(axis=1).max() + site.flexible.p_max.sum() + site.storage.charge_max.sum())

@@ -28,7 +28,7 @@ NODES_PER_BATCH = 3000
 LOST = {
     "generator": ("available", "on", "power", "initial_power", "initial_running"),
     "storage": ("available", "mode"),
-    "renewable": ("output",),
+    "renewable": ("output", "q_min", "q_max"),
 }
 
 
@@ -36,7 +36,7 @@ class Bench:
     def __init__(self, result: xr.Dataset, settings: dict[str, Any]) -> None:
         for kind, keys in LOST.items():
             if (is_lost := result[kind].isin(settings["without"])).any():
-                variables = (result[f"{kind}_{key}"] for key in keys)
+                variables = (result[f"{kind}_{key}"] for key in keys if f"{kind}_{key}" in result)
                 result = result.assign({v.name: v.where(~is_lost, 0).astype(v.dtype) for v in variables})
         self.site, self.errors = Site(result), settings["forecast_error"]
         self.is_locked = settings["storage_mode"] == "locked"

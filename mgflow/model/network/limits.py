@@ -1,0 +1,79 @@
+"""Reactive balance, voltage limits and line limits. A row enters only where its limit could bind."""
+
+import numpy as np
+
+from mgflow.model.network.injections import Injections
+from mgflow.model.network.sensitivity import Network, without_round_off
+from mgflow.model.scope import Scope
+
+# The polygon inside a line's circle has a vertex on each axis, and gives up under 1 % of the limit between them.
+POLYGON_SIDES = 24
+TYPICAL_VOLTAGE_CHANGE = 0.01
+
+
+def floating_nodes(scope: Scope) -> np.ndarray:
+    """Where no grid holds the voltage and makes up the reactive power."""
+    return scope.nodes.islanded | (not scope.site.grid.connected)
+
+
+def limit_network(scope: Scope, network: Network, injections: Injections) -> None:
+    reactive = (injections.power * injections.direction.imag).sum(axis=1)
+    scope.constrain("reactive_balance", reactive == 0, floating_nodes(scope), scope.conditions.balance_role)
+    limit_voltages(scope, network, injections)
+    limit_lines(scope, network, injections)
+
+
+def limit_voltages(scope: Scope, network: Network, injections: Injections) -> None:
+    floats, size = floating_nodes(scope), float(np.abs(network.rise).max())
+    rise = without_round_off(injections.effect(network.rise).real, size)
+    room_below, room_above = 1 - network.buses.min_voltage, network.buses.max_voltage - 1
+    lowest, highest = -room_below[network.origin], room_above[network.origin]
+    shift = scope.variable("voltage_shift", None, lowest, highest, where=floats, scale=TYPICAL_VOLTAGE_CHANGE)
+    # Rows without variables are judged with a tolerance for power, so voltages are brought to that size.
+    as_power = scope.site.power_scale / TYPICAL_VOLTAGE_CHANGE / 10
+    for name, sign, room in (("bus_min_voltage", -1, room_below), ("bus_max_voltage", 1, room_above)):
+        weights, origin_room = sign * rise, np.where(floats, room[network.origin], 0)[:, None]
+        may_bind = (injections.most(weights) + origin_room > room) & ~_is_shielded(network, injections, weights, room)
+        node, bus = np.nonzero(may_bind)
+        deviation = injections.sums(weights, node, bus) + sign * shift[node]
+        scope.constrain(name, as_power * deviation <= as_power * room[bus], role=scope.conditions.balance_role)
+
+
+def _is_shielded(network: Network, injections: Injections, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """(node, bus): a neighbour always reaches its limit first, as the end of a branch with loads alone does.
+
+    Only neighbours in a tree count, and each pair one way, so that no ring of buses can excuse each other.
+    """
+    parent = network.parent
+    steps = without_round_off(weights - weights[parent], float(np.abs(weights).max(initial=0)))
+    with np.errstate(invalid="ignore"):  # two buses without a limit give NaN, and neither shields the other
+        extra_room = room - room[parent]
+    is_child = parent != network.buses.index
+    shielded = (injections.most(steps) <= extra_room) & is_child
+    node, child = np.nonzero((injections.most(-steps) <= -extra_room) & is_child & ~shielded)
+    shielded[node, parent[child]] = True
+    return shielded
+
+
+def limit_lines(scope: Scope, network: Network, injections: Injections) -> None:
+    limited = np.flatnonzero(np.isfinite(network.lines.limit))
+    flow = injections.effect(network.flow[limited])
+    normals = np.exp(2j * np.pi * (np.arange(POLYGON_SIDES) + 0.5) / POLYGON_SIDES)
+    reach = network.lines.limit[limited] * np.cos(np.pi / POLYGON_SIDES)
+    may_bind = np.stack([injections.most((flow / normal).real) > reach for normal in normals], axis=2)
+    node, line = np.nonzero(may_bind.any(axis=2))
+    if not len(node):
+        return
+    # Two variables a line keep its many sides to two terms each.
+    parts = []
+    for name, weights in (("line_power", flow.real), ("line_reactive_power", flow.imag)):
+        sizes, nodes = {f"{scope.prefix}loaded_line": len(node)}, scope.nodes
+        limit = network.lines.limit[limited[line]]
+        part = scope.model.variable(
+            scope.prefix + name, sizes, -limit, limit, block=nodes.block[node], in_outage=nodes.islanded[node]
+        )
+        scope.constrain(name, part == injections.sums(weights, node, line), role=scope.conditions.balance_role)
+        parts.append(part)
+    pair, side = np.nonzero(may_bind[node, line])
+    along_normal = parts[0][pair] * normals.real[side] + parts[1][pair] * normals.imag[side]
+    scope.constrain("line_limit", along_normal <= reach[line[pair]])

@@ -1,0 +1,52 @@
+"""How voltages and flows answer the power that each bus injects.
+
+With u = V + jδ, the linearised flow equations P = G·ΔV − B·Δδ and Q = −B·ΔV − G·Δδ are P − jQ = (G + jB)·Δu. So one
+complex matrix solves any network, radial or meshed, and the model needs no variable for a bus or a line.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.linalg import splu
+
+from mgflow.model.site import Site, Units
+
+ROUND_OFF = 1e-9
+
+
+@dataclass(frozen=True)
+class Network:
+    """For complex injections s by bus, flows are `flow @ s`, and voltages lie Re(`rise @ s`) above the origin's."""
+
+    buses: Units
+    lines: Units
+    origin: int  # the grid's bus
+    rise: np.ndarray  # (bus, bus)
+    flow: np.ndarray  # (line, bus)
+    parent: np.ndarray  # each bus's neighbour towards the origin, in a spanning tree; the origin's is itself
+
+    @staticmethod
+    def of(site: Site) -> "Network":
+        buses, lines, origin = Units(site.inputs, "bus"), Units(site.inputs, "line"), int(site.grid.bus)
+        ends = np.concatenate([getattr(lines, "from"), lines.to])
+        incidence = sparse.csr_array(
+            (np.repeat([1.0, -1.0], lines.count), (np.tile(lines.index, 2), ends)), (lines.count, buses.count)
+        )
+        base = float(site.inputs["network_voltage_kv"]) ** 2 * (1000 if site.inputs.attrs["power_unit"] == "kW" else 1)
+        branches = sparse.diags_array(base / (lines.resistance - 1j * lines.reactance)) @ incidence
+        others = np.flatnonzero(buses.index != origin)
+        admittance = sparse.csc_array((incidence.T @ branches)[others][:, others])
+        rise = np.zeros((buses.count, buses.count), dtype=complex)
+        rise[np.ix_(others, others)] = splu(admittance).solve(np.eye(len(others), dtype=complex))
+        parent = breadth_first_order(abs(incidence.T) @ abs(incidence), origin, directed=False)[1]
+        parent[origin] = origin
+        return Network(buses, lines, origin, rise, without_round_off(branches @ rise, 1.0), parent)
+
+
+def without_round_off(values: np.ndarray, size: float) -> np.ndarray:
+    """Exact zeros keep the model's rows sparse, and let it see which limits cannot bind."""
+    if np.iscomplexobj(values):
+        return without_round_off(values.real, size) + 1j * without_round_off(values.imag, size)
+    return np.where(np.abs(values) > ROUND_OFF * size, values, 0.0)
