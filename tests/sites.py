@@ -12,7 +12,8 @@ def solve(site, method="economic", gap=1e-7, **keys):
     study = mgflow.parse_study({"site": site, "method": {"name": method, **keys}, "solver": {"gap": gap}})
     inputs = prepare(study)
     result = pipeline.solve_case(inputs, pipeline.make_scenarios(inputs))
-    assert mgflow.summary(result)["audit"]["violations"] == []
+    violations = mgflow.summary(result)["audit"]["violations"]
+    assert not violations, violations
     return result
 
 

@@ -44,7 +44,7 @@ def check_generator_reserves(plan: Dispatch) -> None:
 
 def check_storage_reserves(plan: Dispatch) -> None:
     site = plan.site
-    sustain = site.method["response_time"] if site.method["sustain"] is None else site.method["sustain"]
+    sustain = site.method.get("sustain", site.method["response_time"])
     net, energy = site["storage_discharge"] - site["storage_charge"], site["storage_energy"]
     power_limits = {"up": site["storage_discharge_max"] - net, "down": site["storage_charge_max"] + net}
     energy_limits = {

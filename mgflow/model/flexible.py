@@ -94,6 +94,23 @@ def fit_energy(
     scope.constrain(f"{name}_fills", owed >= units.p_min[load] * hours_left, ~is_last, role)
 
 
+def tighten_widening(model: Model, site: Site, states: FlexibleStates, power: Linear) -> None:
+    """Energy is taken at or beyond a period only if the window reaches that far.
+
+    Without this, a relaxation widens a window by a tenth all night, and buys the whole task there for a tenth of the
+    penalty. Far periods are thinned out, to keep the rows in step with the horizon.
+    """
+    tasks = site.tasks
+    distances = np.unique(np.ceil(1.15 ** np.arange(100))).astype(int)
+    for side, period in (("early", tasks.first[:, None] - distances), ("late", tasks.end[:, None] + distances - 1)):
+        task, place = np.nonzero((period >= tasks.earliest[:, None]) & (period < tasks.latest[:, None]))
+        if len(task):
+            edge, load = period[task, place], tasks.load[task]
+            beyond = (tasks.earliest[task], edge + 1) if side == "early" else (edge, tasks.latest[task])
+            taken, allowed = site.step * power.range_sum(*beyond, load), tasks.energy[task] * states.widened[edge, load]
+            model.constrain(f"flexible_reach_{side}", taken <= allowed, role=Role.IMPLIED)
+
+
 def shift_cost(site: Site, states: FlexibleStates) -> Linear:
     penalty = site.flexible.shift_penalty
     return (site.step * np.where(np.isfinite(penalty), penalty, 0) * states.widened).sum()

@@ -7,7 +7,7 @@ import numpy as np
 from mgflow.model.algebra import Linear, total
 from mgflow.model.builder import Model
 from mgflow.model.dispatch import Commitment, Dispatch, Past, add_dispatch
-from mgflow.model.flexible import commit_flexible, shift_cost
+from mgflow.model.flexible import commit_flexible, shift_cost, tighten_widening
 from mgflow.model.generators import commit_generators, generation_cost, initial_power, limit_plan_fuel
 from mgflow.model.grid import demand_charge, exchange_cost
 from mgflow.model.nodes import Nodes
@@ -38,16 +38,20 @@ class Plan:
         return self.cost + float(np.mean(site.grid.price)) * ((tasks.energy - served) * (tasks.later > 0)).sum()
 
 
-def build_plan(site: Site, allow_mismatch: bool = False) -> Plan:
-    """A new model that holds the plan. `allow_mismatch` puts slack into its balance, to find why it is infeasible."""
+def build_plan(site: Site, allow_mismatch: bool = False, conditions: Conditions | None = None) -> Plan:
+    """A new model that holds the plan, on the forecast unless other `conditions` are given.
+
+    `allow_mismatch` puts slack into its balance, to find why it is infeasible.
+    """
     model = Model(site.power_scale)
     commitment = Commitment(commit_generators(model, site), commit_storage(model, site), commit_flexible(model, site))
-    conditions = Conditions(
+    conditions = conditions or Conditions(
         site.loads.demand, site.renewables.output, may_leave_surplus=allow_mismatch, may_fall_short=allow_mismatch
     )
     scope = Scope(model, site, Nodes.chain(site.periods), conditions)
     dispatch = add_dispatch(scope, commitment)
     reach_final_energy(scope, commitment.storage, dispatch.storage.energy[-1])
+    tighten_widening(model, site, commitment.flexible, dispatch.flexible)
     past = Past(
         generator_power=history(dispatch.generator, initial_power(site)),
         fuel_used=limit_plan_fuel(scope, dispatch.generator),

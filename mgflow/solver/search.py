@@ -10,6 +10,7 @@ from mgflow.errors import Infeasible, OutOfTime
 from mgflow.model.algebra import Linear
 from mgflow.solver.backend import Outcome, Settings, Status, run
 from mgflow.solver.master import Master
+from mgflow.solver.relaxation import Relaxation
 
 Progress = Callable[..., None]
 
@@ -19,6 +20,7 @@ ABSOLUTE_GAP = 1e-5
 LEADING_GAP = 1e-6
 # A schedule in hand when time runs out is still checked and polished, with LPs alone.
 GRACE_SECONDS = 5.0
+BRIEF_SEARCH = {"mip_max_nodes": 100, "mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 
 
 class NoSolution(Infeasible):
@@ -60,8 +62,8 @@ class Search:
             self._offer(start)
             if self.has_integers:
                 self._settle(start)
-        if self.has_integers and not self.master.is_whole:
-            self._tighten_relaxation()
+        if self.has_integers and not self.master.is_whole and (relaxed := self._tighten_relaxation()) is not None:
+            self._search_near(relaxed)
         while self.best is None or self.gap > self.settings.gap:
             start = None if self.best is None else self.best[self.master.has_column]
             outcome = run(self.master.program(self.cost, self.offset), self.settings, start)
@@ -76,17 +78,33 @@ class Search:
                 return outcome.status
         return Status.OPTIMAL
 
-    def _tighten_relaxation(self) -> None:
+    def _tighten_relaxation(self) -> np.ndarray | None:
         """Rounds on the LP relaxation are cheap, and find most of what the master lacks."""
+        relaxation = Relaxation(self.master, self.cost, self.offset, self.settings)
         while True:
-            outcome = run(self.master.program(self.cost, self.offset).relaxed(), self.settings)
+            outcome = relaxation.solve()
             if outcome.status != Status.OPTIMAL or outcome.values is None:
-                return
+                return None
             self.bound = max(self.bound, outcome.bound)
-            is_done = self.master.complete_relaxed(self.master.spread(outcome.values))
+            is_done = self.master.complete_relaxed(outcome.values)
             self._record(outcome, is_integer=False)
             if is_done:
-                return
+                return outcome.values
+
+    def _search_near(self, relaxed: np.ndarray) -> None:
+        """Keep what the relaxation has made whole, and search the rest briefly.
+
+        Most of a search goes into finding a good schedule, and little into the proof once there is one.
+        """
+        if self.best is not None and self.gap <= self.settings.gap:
+            return
+        program, values = self.master.program(self.cost, self.offset), relaxed[self.master.has_column]
+        is_kept = program.integer & (np.abs(values - values.round()) < 1e-6)
+        lower, upper = (np.where(is_kept, values.round(), bound) for bound in (program.lower, program.upper))
+        options = {**self.settings.options, **(BRIEF_SEARCH if self.settings.name == "highs" else {})}
+        outcome = run(replace(program, lower=lower, upper=upper), replace(self.settings, options=options))
+        if outcome.values is not None:
+            self._settle(self.master.spread(outcome.values), outcome)
 
     def _settle(self, columns: np.ndarray, source: Outcome | None = None) -> bool:
         """Find the best solution with these integer values. True if the master needed no tightening for it.
