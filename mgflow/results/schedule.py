@@ -19,6 +19,15 @@ COLUMNS = (
     ("load_armed", "armed"),
     ("flexible_armed", "armed"),
     ("bus_voltage", "voltage"),
+    *((f"{kind}_unserved", "unserved") for kind in ("load", "flexible")),
+    ("surplus_power", "power"),
+    ("critical_power", "power"),
+    ("renewable_on", "on"),
+    ("renewable_order", "order"),
+    ("generator_floor", "floor"),
+    ("generator_keep", "keep"),
+    ("storage_keep", "keep"),
+    ("storage_recharge", "recharge"),
 )
 
 

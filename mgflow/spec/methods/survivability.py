@@ -8,8 +8,11 @@ from pydantic import Field
 from mgflow.spec.base import Fault
 from mgflow.spec.generators import Generator
 from mgflow.spec.methods.base import Method, min_priority_faults
+from mgflow.spec.quantities import walk_series
 from mgflow.spec.site import Site
 from mgflow.spec.values import Count, Integer, Positive, PositiveShare, WholeNumber
+
+MOST_GIGABYTES = 8
 
 
 class Survivability(Method):
@@ -24,11 +27,30 @@ class Survivability(Method):
     portable: Generator | None = Field(None, description="The generator that is added.")
     max_added: WholeNumber = Field(20, description="Most portable units to add.")
 
+    def faults(self) -> Iterator[Fault]:
+        if self.portable is not None and self.target is None:
+            yield "portable", "has no target to reach. Add one, such as `target: 0.95`."
+
     def conflicts(self, site: Site) -> Iterator[Fault]:
         yield from min_priority_faults(self.min_priority, site)
+        yield from self._size_faults(site)
+        if self.portable is not None:
+            for key, series, measure in walk_series(self.portable, ("method", "portable")):
+                yield from site.series_faults(key, series, measure)
         for name, store in site.storage.items():
             if store.initial_energy == "cyclic":
                 yield (
                     ("site", "storage", name, "initial_energy"),
                     "is cyclic, which survivability refuses. Give the energy that it holds when the outage begins.",
                 )
+
+    def _size_faults(self, site: Site) -> Iterator[Fault]:
+        """Every sample's dispatch is kept for the audit: flags for an inverter, and power for any other unit."""
+        bytes_per_period = 10 * len(site.renewables) + 50 * (len(site.generators) + len(site.storage) + 1)
+        most = int(MOST_GIGABYTES * 1e9 / (site.time.axis.periods * bytes_per_period))
+        if self.samples > most:
+            yield (
+                "method.samples",
+                f"is {self.samples:,}, which over {site.time.axis.periods:,} periods may need more than "
+                f"{MOST_GIGABYTES} GB of memory. Take at most {most:,}, or shorten the horizon to the storm.",
+            )
