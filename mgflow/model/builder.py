@@ -2,16 +2,15 @@
 
 import enum
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import linopy
 import numpy as np
-import pandas as pd
 import xarray as xr
-from linopy.csr import Grid
 from scipy import sparse
 
 from mgflow.model.algebra import Linear, Relation
+from mgflow.model.registration import register_constraint, register_variable
 
 FIRST_STAGE = -1
 Values = np.ndarray | float
@@ -61,12 +60,8 @@ class Model:
         constant = np.where(free, 0.0, lower)
         if not free.any():
             return Linear.of(constant)
-        dims = tuple(sizes)
-        with linopy.options as options:
-            options.set_value(semantics="v1")
-            bounds = (xr.DataArray(bound, dims=dims) for bound in (lower, upper))
-            added = self.linopy.add_variables(*bounds, name=name, integer=integer, mask=xr.DataArray(free, dims=dims))
-        labels = added.labels.values[free]
+        self._claim(name, self.linopy.variables)
+        labels = register_variable(self.linopy, name, tuple(sizes), lower, upper, integer)[free]
         self.width += free.size
         self.scales.append(np.full(len(labels), 1.0 if integer else scale or self.power_scale))
         self.blocks.append(np.broadcast_to(block, shape)[free])
@@ -90,10 +85,14 @@ class Model:
             self._check_constants(name, sign, limits[rows[~has_terms]])
             terms, rows = terms[has_terms], rows[has_terms]
         if len(rows):
-            grid = Grid({f"axis_{axis}": pd.RangeIndex(size) for axis, size in enumerate(difference.shape)})
-            constraint = linopy.CSRConstraint(terms, rows, limits[rows], sign, grid, self.linopy)
-            self.linopy.add_constraints(constraint, name=name, freeze=True)
+            self._claim(name, self.roles)
+            register_constraint(self.linopy, name, difference.shape, rows, terms, sign, limits[rows])
             self.roles[name] = role
+
+    @staticmethod
+    def _claim(name: str, taken: Iterable[str]) -> None:
+        if name in taken:
+            raise ValueError(f"The model already has {name}.")
 
     def _check_constants(self, name: str, sign: str, limits: np.ndarray) -> None:
         """A row without variables never reaches the solver, so a false one is noted here."""

@@ -97,7 +97,15 @@ def test_sampled_and_exact_probabilities_agree(result):
     exact, sampled = evaluated["psi"].values, evaluated["psi_sampled"].values
     assert (np.abs(sampled - exact) <= 4 * np.sqrt(exact * (1 - exact) / 5000) + 1e-3).all()
     assert (sampled != exact).any()
-    assert ((evaluated["psi_sampled_low"] <= exact) & (exact <= evaluated["psi_sampled_high"])).mean() > 0.7
+
+
+def test_the_intervals_hold_the_exact_probability_nineteen_times_in_twenty():
+    site = uncertain_town(must_run=True) | {"time": {"periods": 200}}
+    site["loads"]["town"]["demand"] = 100
+    found = pipeline.evaluate(solve(site, "chance", psi={1: 0.9}))
+    assert (
+        0.9 < ((found["psi_sampled_low"] <= found["psi"]) & (found["psi"] <= found["psi_sampled_high"])).mean() < 0.99
+    )
 
 
 def test_cuts_cost_what_the_fixed_polygon_does(result):
