@@ -5,13 +5,19 @@ from functools import cache
 from html.parser import HTMLParser
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 import mgflow
 from mgflow import pipeline
+from mgflow.inputs import prepare
 
 ODD = "=1+1 </script><b>"
 MATH = "$x$ %{y} _{"
+PLAN = [
+    *("grid_power", "generator_power", "generator_on", "renewable_power", "flexible_power"),
+    *("storage_charge", "storage_discharge", "storage_energy", "storage_start_energy"),
+]
 
 
 def clinic(engine="engine", battery="battery", ward="ward", **changes):
@@ -35,8 +41,26 @@ def solved(site, name="islanding", **keys):
 def odd_case():
     """A result and its stress test, in which the names are markup, formulas and templates."""
     site = clinic(engine=ODD, battery=MATH, ward="_<i>ward</i>", currency="<u>$")
+    site["generators"][ODD]["must_run"] = True
+    site["grid"]["price"] = [1, 1, 3, 1, 1, 1]  # so that the battery does something
     result = solved(site, duration=2, min_priority=2)
     return result, pipeline.stress(result, 3)
+
+
+def long_result(periods, step=1, units=1):
+    """Something of a result's shape and size, filled with noise. Solving one would take minutes."""
+    site, names = clinic(), [f"unit {number}" for number in range(units)]
+    for section in ("generators", "storage", "loads"):
+        site[section] = {f"{section} {name}": next(iter(site[section].values())) for name in names}
+    site["time"] |= {"periods": periods, "step": step, "start": "2026-01-01 00:00"}
+    inputs = prepare(mgflow.parse_study({"site": site, "method": {"name": "economic"}}))
+    random, short = np.random.default_rng(1), odd_case()[0]
+    noise = {
+        name: (dims, 100 * random.random([inputs.sizes[dim] for dim in dims]))
+        for name in [*PLAN, "load_demand"]
+        for dims in [short[name].dims]
+    }
+    return inputs.assign(noise).assign_attrs(summary=short.attrs["summary"])
 
 
 def study_table(sweep, figures, variants=(None,), samples=(None,)):

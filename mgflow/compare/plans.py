@@ -72,7 +72,8 @@ def choose_plans(
         else:
             keys = {"name": "islanding", "duration": hours, "min_priority": min_priority}
             plan = _islanding(base.with_overrides({"method": keys}))
-        plans.setdefault(plan.case, plan)
+        if all(plan.study.method.model_dump() != other.study.method.model_dump() for other in plans.values()):
+            plans.setdefault(plan.case, plan)
     notes = []
     for keys, lack, assumption in _other_methods(site, tested, min_priority):
         if (name := str(keys["name"])) in methods:

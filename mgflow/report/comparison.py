@@ -14,7 +14,7 @@ from mgflow.report.colours import BLUE, GREEN, GREY, INK, ORANGE, PINK
 from mgflow.report.files import remove_charts, save_charts
 from mgflow.report.page import Page, link_to_report, write_page
 from mgflow.report.stress import Outcome
-from mgflow.report.terms import describe_loads
+from mgflow.report.terms import describe_loads, last_outages
 from mgflow.results import summary
 
 FIGURE = "comparison"
@@ -116,7 +116,7 @@ def findings(comparison: Comparison) -> dict[str, list[str]]:
         f"at each of {wording.count(starts, 'start')}."
     ]
     if short := cheapest.figures["starts_cut_short"]:
-        test.append(f"The horizon's end cut short the last {wording.count(short, 'outage')}.")
+        test.append(f"The horizon's end cut short {last_outages(short)}.")
     if dropped := describe_loads(site, comparison.min_priority, below=True):
         test.append(f"In an outage, {dropped} may be dropped, and that is not counted as shedding.")
     test += ["Storage is locked in each plan's modes."] * (comparison.storage_mode == "locked")

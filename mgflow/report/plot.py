@@ -11,7 +11,7 @@ from mgflow.report.axis import Axis, Periods
 from mgflow.report.chart import Band, Bars, Chart, HeatMap, Levels, Line, Mark, Panel, Rule, Steps
 from mgflow.report.colours import shades
 
-DIGITS = 6
+DIGITS, FEWER_DIGITS, MANY_VALUES = 6, 4, 10_000
 LONGEST_NAME = 40
 LONGEST_ROW = 24
 
@@ -40,10 +40,10 @@ def _text(text: str, longest: int = LONGEST_NAME) -> str:
     return html.escape(wording.shorten(text, longest), quote=False).replace("%{", "&#37;{")
 
 
-def _numbers(values: ArrayLike, digits: int = DIGITS) -> Any:
+def _numbers(values: ArrayLike, digits: int | None = None) -> Any:
     """Nested lists that are short as JSON: `digits` of the largest value, no `.0`, and null for a gap."""
     array = np.asarray(values, dtype=float)
-    is_known = np.isfinite(array)
+    is_known, digits = np.isfinite(array), digits or (FEWER_DIGITS if array.size > MANY_VALUES else DIGITS)
     largest = np.abs(array[is_known]).max(initial=0)
     rounded = np.where(is_known, array, 0).round(max(digits - 1 - int(np.log10(largest or 1) // 1), 2))
     is_whole, cells = (rounded % 1 == 0) & (np.abs(rounded) < 1e15), rounded.astype(object)

@@ -13,7 +13,7 @@ from mgflow.report.chart import Bars, Chart, Line, Mark, Panel, Rule, Tile
 from mgflow.report.colours import BLUE, INK, PALE, PINK, RED, SKY
 from mgflow.report.pooling import MOST_CELLS
 from mgflow.report.sections import study_of
-from mgflow.report.terms import describe_error, describe_loads
+from mgflow.report.terms import describe_error, describe_loads, last_outages
 from mgflow.results import summary
 
 DEFAULT_HOURS = 4.0
@@ -71,9 +71,9 @@ def _claim(result: xr.Dataset, outcome: Outcome) -> str:
     loads, starts = describe_loads(result, figures["min_priority"]), wording.count(len(outcome.shed), "start")
     if not len(failed):
         return f"{test}, the plan serves {loads} at {len(outcome.shed):,} of {starts}."
-    worst = int(outcome.shed.argmax())
+    worst, lost = int(outcome.shed.argmax()), "load" if loads == "all loads" else f"part of {loads}"
     return (
-        f"{test}, the plan fails to serve {loads} at {len(failed):,} of {starts}. "
+        f"{test}, the plan sheds {lost} at {len(failed):,} of {starts}. "
         f"The worst, from {wording.when(result, worst)}, sheds {wording.energy(result, outcome.shed[worst])}."
     )
 
@@ -99,7 +99,7 @@ def _cautions(result: xr.Dataset, outcome: Outcome) -> list[str]:
 
     cautions = []
     if short := len(outcome.starts("cut_short")):
-        which = "every outage" if short == len(outcome.shed) else f"the last {wording.count(short, 'outage')}"
+        which = "every outage" if short == len(outcome.shed) else last_outages(short)
         cautions.append(f"The horizon's end cut short {which} of this test.")
     if len(outcome.starts("dark_start")):
         cautions.append(

@@ -30,3 +30,7 @@ def describe_error(error: Mapping[str, float]) -> str:
         if change
     ]
     return f"{wording.listing(parts)} the forecast"
+
+
+def last_outages(count: int) -> str:
+    return "the last outage" if count == 1 else f"the last {count:,} outages"

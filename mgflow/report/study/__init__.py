@@ -131,7 +131,9 @@ def _cases(shape: Shape, shown: list[Measure], swept: list[str], folder: Path) -
     table = shape.table
     columns: dict[str, Any] = {"Case": [link_to_report(name, folder, name) for name in table["case"][:MOST_ROWS]]}
     for key in (key for key in swept if key != "sample" and not table[key].equals(table["case"])):
-        columns[key if key_label(key) in columns else key_label(key)] = [wording.shorten(value, 60) if isinstance(value, str) else value for value in table[key]]
+        columns[key if key_label(key) in columns else key_label(key)] = [
+            wording.shorten(value, 60) if isinstance(value, str) else value for value in table[key]
+        ]
     columns["Status"] = _statuses(shape)
     for measure in shown:
         for column in filter(shape.has, measure.columns):

@@ -1,0 +1,96 @@
+"""The pages in headless Chromium, with no network."""
+
+import json
+import os
+import shutil
+from functools import reduce
+
+import pytest
+from pages import MATH, ODD, long_result, odd_case, study_table
+
+from mgflow import report, results
+
+pytestmark = pytest.mark.browser
+LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report. The test fails if the page logs anything, or asks for anything but a file."""
+    page, problems = browser.new_page(offline=True, viewport=LAPTOP, timezone_id="America/Denver"), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+
+    def opened(path):
+        page.goto(path.as_uri())
+        drawn = page.locator(".plot").evaluate_all(
+            "all => all.map(p => p.querySelector('.point path, .point, .js-line, .hm image') !== null)"
+        )
+        assert drawn and all(drawn)
+        return page
+
+    yield opened
+    page.close()
+    assert problems == []
+
+
+def hover(page, chart, share):
+    """The hover label's text, `share` of the way along a chart's first panel."""
+    area = page.locator(f"#{chart} .nsewdrag").first
+    box = area.bounding_box()
+    area.hover(position={"x": share * box["width"], "y": box["height"] / 2})
+    return page.locator(f"#{chart} .hoverlayer > g").first.text_content()
+
+
+def test_a_case_report(visit, tmp_path):
+    result, stress = odd_case()
+    results.write_result(result, tmp_path)
+    page = visit(report.write_case_report(result, tmp_path, stress, title=ODD))
+
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    shown = page.locator("[data-key]").evaluate_all("all => all.map(e => [e.dataset.key, e.textContent])")
+    assert {"cost", "cost_of_resilience", "cost_breakdown.grid_import"} <= {key for key, _ in shown}
+    for key, text in shown:
+        assert float(text.replace(",", "")) == pytest.approx(reduce(dict.get, key.split("."), summary), abs=0.005)
+
+    assert page.locator("h1").text_content() == ODD
+    assert {ODD, MATH} <= set(page.locator(".legend li").all_text_contents())
+    assert ODD in page.locator("#dispatch .ytick").all_text_contents()
+    label = hover(page, "dispatch", 2.5 / 6)
+    assert "1 Jun 2026, 02:00" in label  # the site's clock, not the reader's
+    assert ODD in label
+    assert "All loads : 70 kW" in label
+
+    page.set_viewport_size(PHONE)
+    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("#dispatch .main-svg").first.get_attribute("width") == "700"
+
+
+def test_a_long_case_shows_each_week_through_a_shared_library(visit, tmp_path):
+    library = report.write_library(tmp_path)
+    page = visit(report.write_case_report(long_result(60 * 24), tmp_path / "case", library=library))
+    assert page.locator("#dispatch h3").first.text_content() == "Power, daily mean (kW)"
+    page.locator("#dispatch select").select_option(index=2)
+    assert page.locator("#dispatch h3").first.text_content() == "Power (kW)"
+    assert "8 Jan 2026, 12:00" in hover(page, "dispatch", 12.5 / 168)
+
+
+@pytest.mark.parametrize("sweep", [{}, {"site.a": [1, 2], "site.b": [1, 2]}], ids=["bars", "heat map"])
+def test_a_study_report(visit, tmp_path, sweep):
+    table = study_table(sweep, lambda name, *values: {"cost": len(name) + sum(values)}, variants=[ODD, "plain"])
+    page = visit(report.write_study_report(tmp_path, ODD, *table))
+    assert any("=1+1 </scr" in text for text in page.locator(".xtick, .ytick").all_text_contents())
+    assert page.locator("tbody tr").count() == len(table[0])

@@ -1,0 +1,77 @@
+import csv
+
+import pytest
+from pages import Parsed, clinic
+
+import mgflow
+from mgflow.compare import compare
+from mgflow.compare.plans import choose_plans, own_plans
+from mgflow.inputs import prepare
+
+
+def study(site=None, method=None, **more):
+    return mgflow.parse_study({"site": site or clinic(storage={}), "method": method or {"name": "economic"}, **more})
+
+
+def planned(study, tested=4):
+    own = own_plans(study)
+    plans, notes = choose_plans(own, prepare(own[0].study), tested, (), None)
+    return {plan.case: plan.study.method for plan in plans}, " ".join(notes)
+
+
+def test_every_plan_faces_the_same_test(tmp_path):
+    # The fuel lasts for the idling and for one hour as an island, so no plan exists for two.
+    engine = {"p_min": 10, "p_max": 100, "marginal_cost": 2, "energy_limit": 120}
+    compare(study(clinic(storage={}, generators={"engine": engine})), tmp_path, duration=1, durations=[1, 2])
+    rows = {row["case"]: row for row in csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())}
+    columns = ("cost", "hours_survived", "worst_shed_energy", "starts_with_shedding")
+    assert [float(rows["economic"][key]) for key in columns] == pytest.approx([420, 0, 70, 6])
+    assert [float(rows["islanding-1h"][key]) for key in columns] == pytest.approx([480, 1, 0, 0])
+    assert rows["islanding-2h"]["status"] == "infeasible"
+    page = Parsed(tmp_path)
+    assert "outage of 1 h adds 60.00 EUR, with the plan islanding (1 h)" in page.text
+    assert rows["islanding-2h"]["reason"] in page.text
+    assert [(trace["x"], trace["y"]) for trace in page.traces("comparison", 1).values()] == [
+        ([420], [70]),
+        ([480], [0]),
+    ]
+    assert [(tmp_path / link).exists() for link in page.links] == [True] * 3
+    assert (tmp_path / "comparison.svg").exists()
+
+
+def test_a_method_joins_where_the_site_has_its_keys():
+    plans, notes = planned(study(), tested=3)
+    assert list(plans) == ["economic", "islanding-1h", "islanding-2h", "islanding-3h", "islanding-4h"]
+    assert "no load or renewable has a forecast_std" in notes
+    ward = {"demand": 50, "forecast_std": 0.1, "value_of_lost_load": 9}
+    roof = {"output": 5, "failure_probability": 0.01}
+    plans, notes = planned(study(clinic(loads={"ward": ward}, renewables={"roof": roof})))
+    assert list(plans)[-3:] == ["chance", "stochastic", "survivability"]
+    assert "95 %" in notes
+
+
+def test_the_study_s_own_methods_are_kept():
+    cases = {"own": {}, "strict": {"method": {"name": "chance", "psi": {1: 0.99}}}}
+    plans, _ = planned(study(method={"name": "islanding", "duration": 1, "storage_mode": "locked"}, cases=cases))
+    assert plans["chance__strict"].psi == {1: 0.99}
+    assert plans["islanding-4h"].storage_mode == "locked"
+    assert "islanding-1h" not in plans
+
+
+def test_a_sweep_of_durations_replaces_the_default_ones():
+    plans, _ = planned(study(method={"name": "islanding"}, sweep={"method.duration": [5, 3]}))
+    assert list(plans) == ["economic", "islanding-3h", "islanding-4h", "islanding-5h"]
+
+
+@pytest.mark.parametrize(
+    ("refused", "message"),
+    [
+        ({"sweep": {"site.grid.price": [1, 2]}}, "changes the site.*--set"),
+        ({"samples": {"count": 2, "errors": {"site.grid.price": {"uniform": 0.1}}}}, "samples.*one site"),
+        ({"site": clinic(grid=None)}, "no grid to lose"),
+    ],
+)
+def test_what_is_not_one_site_on_a_grid_is_refused(refused, message, tmp_path):
+    with pytest.raises(mgflow.InputError, match=message):
+        compare(study(**refused), tmp_path)
+    assert list(tmp_path.iterdir()) == []
