@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from mgflow import pipeline, report, results
+from mgflow import case_files, pipeline, report, results
 from mgflow.clock import whole_periods
 from mgflow.compare.plans import Plan, choose_plans, own_plans
 from mgflow.errors import Infeasible, MgflowError, OutOfTime
@@ -14,7 +14,7 @@ from mgflow.inputs import prepare
 from mgflow.report.comparison import Comparison, Entry, stress_figures, write_comparison
 from mgflow.report.stress import DEFAULT_HOURS
 from mgflow.spec import Study
-from mgflow.workflow import case_files
+
 
 Progress = Callable[..., None]
 

@@ -18,7 +18,7 @@ LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
 def browser():
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
+        (pytest.fail if os.environ.get("MGFLOW_NO_SKIPS") else pytest.skip)("Chromium is not installed.")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
