@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from itertools import pairwise
 
-from mgflow.series.axis import HOUR, TimeAxis, _occurrences
+from mgflow.series.axis import HOUR, TimeAxis, clock_instants
 from mgflow.spec import Study
 from mgflow.spec.horizon import TOLERANCE
 from mgflow.spec.loads import FlexibleLoad
@@ -132,7 +132,7 @@ def _on_local_days(clock: Span, midnight: datetime, days: range, axis: TimeAxis)
 
     def elapsed(day: int, hours: float) -> float:
         wall = midnight + timedelta(days=day, seconds=round(hours * 3600))
-        return (_occurrences(wall, axis.zone)[0] - start) / HOUR
+        return (clock_instants(wall, axis.zone)[0] - start) / HOUR
 
     return ((elapsed(day, clock[0]), elapsed(day, clock[1])) for day in days)
 

@@ -75,7 +75,7 @@ class TimeAxis:
             return (parse_instant(moment, self.zone) - start) / HOUR
         earliest = self.local_time(after)
         wall = datetime.combine(earliest.date(), time()) + clock * HOUR
-        candidates = (instant for day in range(3) for instant in _occurrences(wall + timedelta(days=day), self.zone))
+        candidates = (instant for day in range(3) for instant in clock_instants(wall + timedelta(days=day), self.zone))
         return next(instant - start for instant in candidates if instant >= earliest.astimezone(UTC)) / HOUR
 
     def coordinate(self) -> Any:
@@ -93,7 +93,7 @@ def parse_instant(moment: str | date, zone: tzinfo) -> datetime:
     parsed = _parse_date_and_time(moment if isinstance(moment, str) else moment.isoformat())
     if parsed.tzinfo is not None:
         return parsed.astimezone(UTC)
-    instant = _occurrences(parsed, zone)[0]
+    instant = clock_instants(parsed, zone)[0]
     # Where the clocks jump at midnight, the day still has a beginning.
     if instant.astimezone(zone).replace(tzinfo=None) != parsed and parsed.time() != time():
         raise ValueError(f"{moment} does not exist in {zone}: the clocks skip it. Choose another time.")
@@ -112,7 +112,7 @@ def _parse_date_and_time(text: str) -> datetime:
     raise ValueError(f'"{text}" is not a date and time. Write it like 2026-06-21 14:00, with the year first.')
 
 
-def _occurrences(wall: datetime, zone: tzinfo) -> list[datetime]:
+def clock_instants(wall: datetime, zone: tzinfo) -> list[datetime]:
     """The instants at which the clocks show `wall`. For a time that they skip, the instant at which they jump."""
     first, second = (wall.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
     if first <= second:

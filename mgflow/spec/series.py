@@ -72,7 +72,7 @@ def _as_text(value: Any) -> Any:
 
 def _time_of_day(value: Any) -> float:
     hours = clock_hours(value) if isinstance(value, str) else None
-    if hours is None and re.fullmatch(r"[0-9]{1,2}(\.[0-9]+)?", str(value)):
+    if hours is None and re.fullmatch(r"[0-9]{1,2}(\.[0-9]+)?", str(value).strip()):
         hours = float(value)
     if hours is None or hours > 24:
         raise ValueError(f"is {shown(value)}, which is not a time of day. Write it like 16:00.")
@@ -164,6 +164,14 @@ class FileSeries(Section):
             find_zone(value)
         return value
 
+    @field_validator("decimal", mode="before")
+    @classmethod
+    def _mark(cls, value: Any) -> Any:
+        mark = {"comma": ",", "point": ".", "dot": "."}.get(str(value).lower(), value)
+        if mark not in (None, ".", ","):
+            raise ValueError(f'is {shown(value)}, but must be "." or "," in quotes.')
+        return mark
+
     @field_validator("separator")
     @classmethod
     def _one_character(cls, value: str | None) -> str | None:
@@ -192,6 +200,11 @@ class Rate(Section):
     hours: tuple[TimeOfDay, TimeOfDay] | None = Field(None, description="From and to (excluded); may cross midnight.")
     days: list[str] | None = Field(None, description="`weekdays`, `weekends`, or days such as `[mon, fri]`.")
     months: list[int] | None = Field(None, description="Months such as `[6, 7, 8]` or `jun-aug`.")
+
+    @field_validator("hours", mode="before", json_schema_input_type=str | tuple[str | float, str | float] | None)
+    @classmethod
+    def _both_ends(cls, value: Any) -> Any:
+        return re.split("[-–]", value) if isinstance(value, str) and re.search("[-–]", value) else value
 
     @field_validator("hours")
     @classmethod

@@ -59,7 +59,7 @@ def test_a_rate_that_begins_inside_a_period_counts_for_its_share():
 
 
 def test_rates_follow_the_clock_through_its_changes():
-    rate = {"value": 1, "hours": [2, 4]}
+    rate = {"value": 1, "hours": "2 - 04:00"}
     assert tariff("2026-03-29", 4, rate)[0] == [0, 0, 1, 0]
     assert tariff("2026-10-25", 6, rate)[0] == [0, 0, 1, 1, 1, 0]
 
