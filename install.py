@@ -47,6 +47,7 @@ def main() -> None:
         sys.exit(f"mgflow needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     make_environment()
     install(".[test]" if then == "test" else ".")
+    succeeds("compileall", "-q", "mgflow")  # each job imports it anew, and PYTHONDONTWRITEBYTECODE may be set
     if then == "test":
         sys.exit(0 if succeeds("pytest", "--numprocesses", "auto", "--maxprocesses", "4") else 1)
     if then == "example":

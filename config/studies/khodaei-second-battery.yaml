@@ -2,6 +2,7 @@
 # case 1 with a second battery.
 site: ../sites/khodaei.yaml
 method: {name: islanding, duration: 1h, foresight: true, storage_mode: locked}
+solver: {gap: 1e-6}
 cases:
   one-battery: {}
   two-batteries:
