@@ -1,6 +1,7 @@
 """Each rule of the audit, broken in a stored result and caught. The site's data is made up."""
 
 import ast
+import functools
 import json
 import re
 from pathlib import Path
@@ -223,16 +224,24 @@ def test_a_run_that_sheds_is_no_proof_of_survival(result, stress):
     assert "survival_sheds" in rules_of(audit_stress(result, forged))
 
 
-def test_every_rule_is_broken_above_and_documented():
-    package, in_source = Path(mgflow.audit.__file__).parent, set()
-    own_pages = ("chance", "stochastic", "survivability", "network", "rolling")
-    for path in package.glob("*.py"):
-        calls = (node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call))
-        for call in calls if not path.stem.startswith(own_pages) else ():
-            name = getattr(call.func, "attr", getattr(call.func, "id", ""))
+@functools.cache
+def rules_in_source(module):
+    """The rules that a module of the audit names, with those of the modules that it imports."""
+    rules = set()
+    for node in ast.walk(ast.parse((Path(mgflow.audit.__file__).parent / f"{module}.py").read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("mgflow.audit."):
+            rules |= rules_in_source(node.module.removeprefix("mgflow.audit."))
+        elif isinstance(node, ast.Call):
+            name = getattr(node.func, "attr", getattr(node.func, "id", ""))
             position = {"check": 0, "add": 0, "check_figures": 1}.get(name)
-            if position is not None and isinstance(call.args[position], ast.Constant):
-                in_source.add(call.args[position].value)
+            if position is not None and isinstance(node.args[position], ast.Constant):
+                rules.add(node.args[position].value)
+    return rules
+
+
+def test_every_rule_is_broken_above_and_documented():
+    # The other methods and the network have their own tests and pages.
+    in_source = rules_in_source("__init__") | rules_in_source("islanding")
     page = (Path(__file__).parents[2] / "docs" / "audit.md").read_text("utf-8")
     assert {case[0] for case in BREAKS + STRESS_BREAKS} | {"survival_sheds"} == in_source
     assert set(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)) == in_source
