@@ -37,9 +37,9 @@ def bridge_delays(dispatch: Dispatch, commitment: Commitment) -> None:
         source("generator", dispatch.generator, p_max * on, dispatch.generator_reach[node]),
         source("emergency", dispatch.emergency, p_max * started * (1 - on)),
         source("storage", storage.discharge, storage.discharge_limit[node], stored / (share * site.step)),
-        source("shed", dispatch.load_shed, Linear.of(conditions.demand[node])),
+        source("shed", dispatch.load_shed, dispatch.demand[node]),
         dispatch.shortfall[node],
     ]
-    net_demand = conditions.demand[node].sum(axis=1) - conditions.renewable_output[node].sum(axis=1)
+    net_demand = dispatch.demand[node].sum(axis=1) - conditions.renewable_output[node].sum(axis=1)
     needed = net_demand + dispatch.flexible[node].sum(axis=1)
     scope.constrain("emergency_bridge", total(sources) >= needed, role=conditions.balance_role)

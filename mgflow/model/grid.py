@@ -9,7 +9,7 @@ from mgflow.model.scope import Scope
 def exchange_limits(scope: Scope) -> tuple[float, float]:
     """Import and export limits, lowered to what the site could ever take or give, so that they are finite."""
     site = scope.site
-    source = scope.conditions.renewable_output.sum(axis=1).max()
+    source = max(output.sum(axis=1).max() for output in (scope.conditions.renewable_output, site.renewables.output))
     source += site.generators.p_max.sum() + site.storage.discharge_max.sum()
     return min(float(site.grid.import_limit), scope.greatest_sink), min(float(site.grid.export_limit), source)
 

@@ -74,4 +74,6 @@ class Scope:
         """The most power that the site could take at once without the grid. Limits far above it make poor big-Ms."""
         site = self.site
         demand = self.conditions.demand + self.conditions.response_limit
-        return float(demand.sum(axis=1).max() + site.flexible.p_max.sum() + site.storage.charge_max.sum())
+        # A reserve may hold a dispatch to the plan's power, so the forecast counts too.
+        peak = max(demand.sum(axis=1).max(), site.loads.demand.sum(axis=1).max())
+        return float(peak + site.flexible.p_max.sum() + site.storage.charge_max.sum())

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from mgflow.spec.base import Fault, Section
+from mgflow.spec.base import Fault, Section, dotted, suggest
 from mgflow.spec.methods.base import Method
+from mgflow.spec.quantities import Measure, walk_series
 from mgflow.spec.series import Series
 from mgflow.spec.site import Site
 from mgflow.spec.values import (
@@ -16,25 +17,30 @@ from mgflow.spec.values import (
     Moments,
     NonNegative,
     Number,
+    Positive,
     PositiveDuration,
     Share,
     WholeNumber,
 )
 
+# The series that a scenario may replace. All others are settled before the scenario is known.
+UNCERTAIN_SERIES = ("price", "export_price", "output", "demand", "retail_price", "base_price", "value_of_lost_load")
+PROBABILITY_TOLERANCE = 1e-6
+
 
 class SampledScenarios(Section):
     """Normal errors from each `forecast_std`, reduced by k-means."""
 
-    samples: Count = Field(2000, description="Number of forecasts drawn.")
-    keep: Count = Field(27, description="Number of scenarios kept, weighted by cluster size.")
-    seed: WholeNumber = Field(1, description="Seed of the draw.")
+    samples: Count = Field(default=2000, description="Number of forecasts drawn.")
+    keep: Count = Field(default=27, description="Number of scenarios kept, weighted by cluster size.")
+    seed: WholeNumber = Field(default=1, description="Seed of the draw.")
 
 
 class Scenario(Section):
     """One way that the forecast may turn out."""
 
     probability: Share = Field(description="Its probability.")
-    set: dict[str, Series] = Field({}, description="Series of the site that it replaces, by dotted key.")
+    set: dict[str, Series] = Field(default={}, description="Series of the site that it replaces, by dotted key.")
 
 
 class Outage(Section):
@@ -49,14 +55,16 @@ class NormalDuration(Section):
     """A normal length, cut into seven durations one `std` apart."""
 
     mean: PositiveDuration = Field(description="Mean length.")
-    std: Duration = Field(0.0, description="Standard deviation of the length.")
+    std: Duration = Field(default=0.0, description="Standard deviation of the length.")
 
 
 class RandomOutages(Section):
     """An outage of random start and length."""
 
     probability: Share = Field(description="Probability that there is an outage.")
-    starts: Moments | None = Field(None, description="Equally likely moments at which it begins. Left out: all.")
+    starts: Moments | None = Field(
+        default=None, description="Equally likely moments at which it begins. Left out: all."
+    )
     duration: NormalDuration = Field(description="Its length.")
 
 
@@ -73,19 +81,75 @@ Outages = Annotated[
 ]
 
 
+class Evaluation(Section):
+    """The test of the plan on forecasts that it was not made for."""
+
+    samples: WholeNumber = Field(default=200, description="Number of fresh forecasts drawn. 0 skips the evaluation.")
+    surplus_cost: Positive | None = Field(
+        default=None,
+        description="Cost per unit of energy that the reserves cannot absorb. Left out: the site's dearest energy.",
+    )
+
+
 class Stochastic(Method):
     """The least expected cost plus weighted CVaR, over forecast scenarios and outages."""
 
     name: Literal["stochastic"] = Field(description="Selects this method.")
     scenarios: Scenarios = Field(default_factory=SampledScenarios, description="How to draw scenarios, or their list.")
-    outages: Outages = Field([], description="A list of outages, or their distribution. The rest is no outage.")
-    risk_weight: NonNegative = Field(0.0, description="Weight of the CVaR in the objective.")
-    confidence: Annotated[Number, Field(ge=0, lt=1)] = Field(0.95, description="Confidence level of the CVaR.")
-    foresight: bool = Field(False, description="Whether a dispatch may prepare for its outage.")
-    recovery: Duration = Field(24.0, description="A run ends this long after its outage.")
-    storage_mode: Literal["free", "locked"] = Field("free", description="Whether a run keeps the plan's storage modes.")
+    outages: Outages = Field(default=[], description="A list of outages, or their distribution. The rest is no outage.")
+    risk_weight: NonNegative = Field(default=0.0, description="Weight of the CVaR in the objective.")
+    confidence: Annotated[Number, Field(ge=0, lt=1)] = Field(default=0.95, description="Confidence level of the CVaR.")
+    foresight: bool = Field(default=False, description="Whether a dispatch may prepare for its outage.")
+    storage_mode: Literal["free", "locked"] = Field(
+        default="free", description="Whether a dispatch with an outage keeps the plan's storage modes."
+    )
+    algorithm: Literal["auto", "integrated", "benders"] = Field(
+        default="auto", description="How to solve it. All give the same optimum."
+    )
+    evaluation: Evaluation = Field(default_factory=Evaluation, description="The test on fresh samples.")
 
     def conflicts(self, site: Site) -> Iterator[Fault]:
         for name, load in site.loads.items():
             if load.value_of_lost_load is None:
-                yield ("site", "loads", name, "value_of_lost_load"), "is missing. The stochastic method requires it."
+                yield (
+                    ("site", "loads", name, "value_of_lost_load"),
+                    "is missing. The stochastic method may shed any load: give the cost of each unit of energy shed.",
+                )
+        if isinstance(self.scenarios, list):
+            yield from _scenario_faults(self.scenarios, site)
+        yield from _outage_faults(self.outages, site)
+
+
+def uncertain_series(site: Site) -> dict[str, Measure]:
+    """The series that a scenario may replace, by dotted key."""
+    return {dotted(key): measure for key, _, measure in walk_series(site) if key[-1] in UNCERTAIN_SERIES}
+
+
+def _scenario_faults(scenarios: list[Scenario], site: Site) -> Iterator[Fault]:
+    total = sum(scenario.probability for scenario in scenarios)
+    if abs(total - 1) > PROBABILITY_TOLERANCE:
+        yield "method.scenarios", f"has probabilities that add up to {total:.7g}, not to 1. Correct a probability."
+    measures = uncertain_series(site)
+    settled = {dotted(key).removesuffix(".up") for key, _, _ in walk_series(site)}
+    for index, scenario in enumerate(scenarios):
+        for typed, series in scenario.set.items():
+            key, name = ("method", "scenarios", index, "set", typed), typed.removeprefix("site.")
+            if name in measures:
+                yield from site.series_faults(key, series, measures[name])
+            elif name in settled or name.removesuffix(".up") in settled:
+                kinds = ", ".join(UNCERTAIN_SERIES)
+                yield key, f"belongs to the plan, so it is the same in every scenario. A scenario may set {kinds}."
+            else:
+                yield key, f"is not a series of the site. {suggest(name, measures)}"
+
+
+def _outage_faults(outages: RandomOutages | list[Outage], site: Site) -> Iterator[Fault]:
+    if isinstance(outages, RandomOutages):
+        for index, start in enumerate(outages.starts or []):
+            yield from site.time.moment_faults(("method", "outages", "starts", index), start)
+        return
+    for index, outage in enumerate(outages):
+        yield from site.time.moment_faults(("method", "outages", index, "start"), outage.start)
+    total = sum(outage.probability for outage in outages)
+    if total > 1 + PROBABILITY_TOLERANCE:
+        yield "method.outages", f"has probabilities that add up to {total:.7g}, more than 1. Lower a probability."

@@ -1,0 +1,79 @@
+"""The least expected cost plus weighted CVaR, over forecast scenarios and outages (Vahedipour-Dahraie et al.)."""
+
+import numpy as np
+import xarray as xr
+
+from mgflow.errors import Infeasible
+from mgflow.methods.diagnosis import explain_plan
+from mgflow.methods.stochastic.evaluation import evaluate
+from mgflow.methods.stochastic.formulation import Formulation, formulate
+from mgflow.methods.stochastic.readout import stochastic_result
+from mgflow.methods.stochastic.reason import failing_dispatch
+from mgflow.model.builder import FIRST_STAGE
+from mgflow.results import with_summary
+from mgflow.scenarios.dispatches import make_scenarios, method_of
+from mgflow.solver.algorithms import matrices_of, start_clock
+from mgflow.solver.backend import Settings
+from mgflow.solver.master import Master
+from mgflow.solver.program import Matrices
+from mgflow.solver.search import NoSolution, Progress, Solution, minimise
+from mgflow.solver.two_stage.benders import Benders
+from mgflow.solver.two_stage.stages import has_duals
+from mgflow.solver.two_stage.ties import columns_of, improve
+from mgflow.spec import Study
+
+__all__ = ["evaluate", "formulate", "make_scenarios", "solve"]
+
+# Up to this many variables one model is the faster, and ties can be broken over the whole of it.
+SMALL_MODEL = 5000
+FEWEST_BLOCKS = 3
+# A run this much less likely than the likeliest weighs too little for the solver to price it exactly.
+NEGLIGIBLE = 1e-4
+
+
+def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
+    method = method_of(study)
+    settings, problem = start_clock(study.solver, method.algorithm), formulate(inputs, scenarios, study)
+    try:
+        matrices = matrices_of(problem.model)
+        algorithm = choose_algorithm(matrices, method.algorithm)
+        if algorithm == "benders":
+            nodes = problem.recourse.dispatch.scope.nodes
+            probability = np.bincount(nodes.block[nodes.paths[:, 0]], problem.recourse.probability)
+            solution = Benders(matrices, problem.objectives[0], settings, progress).solve(probability)
+        else:
+            solution = minimise(Master(matrices), problem.objectives, settings, progress)
+    except NoSolution:
+        if progress:
+            progress("No schedule exists. Looking for the reason")
+        raise Infeasible(explain_plan(inputs) or failing_dispatch(inputs, scenarios, study)) from None
+    solution = break_ties(problem, matrices, solution, settings)
+    return with_summary(stochastic_result(problem, scenarios, method, solution), algorithm=algorithm)
+
+
+def choose_algorithm(matrices: Matrices, asked: str) -> str:
+    """Where exports pay more than imports cost, a dispatch has integer variables, and cannot be a subproblem."""
+    separable = has_duals(matrices)
+    if asked != "auto":
+        return asked if separable.any() else "integrated"
+    is_worth_it = len(matrices.lower) > SMALL_MODEL and separable.sum() >= max(FEWEST_BLOCKS, len(separable) / 2)
+    return "benders" if is_worth_it else "integrated"
+
+
+def break_ties(problem: Formulation, matrices: Matrices, solution: Solution, settings: Settings) -> Solution:
+    """Among equally good plans take the cheapest on the forecast: around the dispatches found, then over them too."""
+    objective, forecast_cost, recourse = problem.objectives[0], problem.plan.cost, problem.recourse
+    set_points = (matrices.block == FIRST_STAGE) & ~matrices.integer
+    solution = improve(matrices, solution, objective, set_points, settings)
+    solution = improve(matrices, solution, forecast_cost, set_points, settings, kept=objective)
+    if len(matrices.lower) <= SMALL_MODEL:
+        for free in (~matrices.integer, np.ones_like(set_points)):
+            solution = improve(matrices, solution, forecast_cost, free, settings, kept=objective)
+    if recourse.probability.min() < NEGLIGIBLE * recourse.probability.max():
+        dispatch, storage = recourse.dispatch, recourse.dispatch.storage
+        flows = [dispatch.grid, dispatch.generator, dispatch.emergency, storage.charge, storage.discharge]
+        is_flow = columns_of(matrices, [*flows, storage.energy, dispatch.flexible])
+        solution = improve(
+            matrices, solution, recourse.cost.sum(), (matrices.block != FIRST_STAGE) & ~is_flow, settings
+        )
+    return solution

@@ -1,0 +1,85 @@
+"""The dispatches of a stochastic study: every forecast scenario under every state of the grid."""
+
+from collections import defaultdict
+
+import numpy as np
+import xarray as xr
+
+from mgflow.clock import whole_periods
+from mgflow.scenarios.forecasts import listed_forecasts, sampled_forecasts
+from mgflow.scenarios.outages import describe_runs, start_periods
+from mgflow.spec import Study
+from mgflow.spec.methods.stochastic import Stochastic
+
+# Of the lengths from three standard deviations below the mean to three above (Vahedipour-Dahraie et al., table III).
+LENGTH_PROBABILITIES = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
+MOST_DISPATCH_PERIODS = 5_000_000
+
+
+def method_of(study: Study) -> Stochastic:
+    assert isinstance(study.method, Stochastic)
+    return study.method
+
+
+def make_scenarios(inputs: xr.Dataset, study: Study) -> xr.Dataset:
+    given = method_of(study).scenarios
+    forecasts = (
+        listed_forecasts(inputs, study, given) if isinstance(given, list) else sampled_forecasts(inputs, study, given)
+    )
+    _refuse_negative_retail_price(inputs, forecasts, study)
+    states = grid_states(study)
+    count, periods = forecasts.sizes["scenario"], inputs.sizes["time"]
+    if count * len(states) * periods > MOST_DISPATCH_PERIODS:
+        raise study.error(
+            "method.scenarios",
+            f"gives {count:,} scenarios under {len(states):,} grid states over {periods:,} periods, too many for one "
+            "model. Keep fewer scenarios, name fewer outages or starts, or shorten the horizon.",
+        )
+    return with_runs(forecasts, states)
+
+
+def grid_states(study: Study) -> dict[tuple[int, int], float]:
+    """The probability of each outage, by its first period and its end. The first, (0, 0), is no outage."""
+    outages, axis = method_of(study).outages, study.site.time.axis
+    if isinstance(outages, list):
+        listed = [(start_periods(study, [one.start])[0], one.duration, one.probability) for one in outages]
+    else:
+        starts, length = start_periods(study, outages.starts), outages.duration
+        listed = [
+            (start, length.mean + deviations * length.std, outages.probability * share / len(starts))
+            for start in starts
+            for deviations, share in enumerate(LENGTH_PROBABILITIES, start=-3)
+        ]
+    states: dict[tuple[int, int], float] = defaultdict(float)
+    for start, hours, probability in listed:
+        end = min(start + max(whole_periods(hours, axis.step), 1), axis.periods)
+        states[int(start), int(end)] += probability
+    total = sum(states.values())
+    return {(0, 0): max(1 - total, 0.0), **{key: states[key] / max(total, 1) for key in sorted(states)}}
+
+
+def with_runs(forecasts: xr.Dataset, states: dict[tuple[int, int], float]) -> xr.Dataset:
+    """A run for each scenario and grid state, in that order. Its cost counts, so it spans the whole horizon."""
+    count = forecasts.sizes["scenario"]
+    start, end = np.tile(np.array(list(states)).T, count)
+    runs = describe_runs(start, end, np.zeros_like(start), np.full_like(start, forecasts.sizes["time"]))
+    probability = np.outer(forecasts["scenario_probability"].values, list(states.values())).ravel()
+    return forecasts.assign(
+        {
+            **runs.data_vars.variables,
+            "run_scenario": ("run", np.repeat(np.arange(count), len(states)), {"units": "1"}),
+            "run_probability": ("run", probability, {"units": "1"}),
+        }
+    )
+
+
+def _refuse_negative_retail_price(inputs: xr.Dataset, forecasts: xr.Dataset, study: Study) -> None:
+    """Revenue stops at the demand, which is convex only where the price is not negative."""
+    lowest = forecasts["scenario_load_retail_price"].values.min(axis=(0, 1))
+    for name, price, share in zip(study.site.loads, lowest, inputs["load_reserve_share"].values, strict=True):
+        if price < 0 < share:
+            raise study.error(
+                ("site", "loads", name, "retail_price"),
+                f"falls to {price:g}, but must not be negative on a load that offers reserve. Raise it, or remove "
+                "demand_response.reserve_share.",
+            )

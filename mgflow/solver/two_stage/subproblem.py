@@ -1,0 +1,97 @@
+"""One block of a second stage as an LP of its own, which prices a first stage and says how that price would change."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from mgflow.solver.backend import Settings, finish, load
+from mgflow.solver.program import Program, Rows
+
+FEASIBILITY_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`cost + slope @ (x - first)` is a lower bound at every first stage x."""
+
+    cost: float
+    slope: np.ndarray
+    values: np.ndarray
+    mismatch: float  # the most that a soft row misses by
+
+
+class Limits:
+    """The rows that hold one column of the block, as bounds on it. Most rows are such, so the LP is far smaller."""
+
+    def __init__(self, own: sparse.csr_array, link: sparse.csr_array, limit: np.ndarray, fixed: np.ndarray) -> None:
+        """Each row reads `own @ y + link @ x <= limit`, with a positive entry in `own`."""
+        count = len(fixed)
+        self.column = np.append(np.arange(count), own.indices)
+        self.constant = np.append(fixed, limit / own.data)
+        moves = sparse.diags_array(-1 / own.data) @ link
+        self.link = sparse.vstack([sparse.csr_array((count, link.shape[1])), moves], format="csr")
+
+    def tightest(self, first: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's bound, and the row that sets it."""
+        limits = self.constant + self.link @ first
+        bound, row = np.full(count, np.inf), np.zeros(count, dtype=int)
+        np.minimum.at(bound, self.column, limits)
+        binding = np.flatnonzero(limits <= bound[self.column])[::-1]
+        row[self.column[binding]] = binding
+        return bound, row
+
+
+class Subproblem:
+    """Rows that `is_soft` marks may be missed at a penalty, so that nearly every first stage has a price."""
+
+    def __init__(self, own: Program, link: sparse.csr_array, is_soft: np.ndarray, settings: Settings) -> None:
+        rows, self.count = own.rows, len(own.cost)
+        is_bound = (np.diff(rows.matrix.indptr) == 1) & ~is_soft
+        single, single_link = rows[np.flatnonzero(is_bound)], link[np.flatnonzero(is_bound)]
+        self.upper = _limits(single, single_link, own.upper)
+        self.lower = _limits(replace(single, matrix=-single.matrix), single_link, -own.lower)
+        self.rows, self.link = rows[np.flatnonzero(~is_bound)], link[np.flatnonzero(~is_bound)]
+        soft = sparse.eye_array(len(self.rows), format="csc")[:, is_soft[~is_bound]]
+        self.slacks = self.count + np.arange(2 * soft.shape[1], dtype=np.int32)
+        nothing = np.zeros(len(self.slacks))
+        program = Program(
+            replace(self.rows, matrix=sparse.hstack([self.rows.matrix, soft, -soft], format="csr")),
+            np.append(own.lower, nothing),
+            np.append(own.upper, nothing + np.inf),
+            np.zeros(self.count + len(nothing), dtype=bool),
+            np.append(own.cost, nothing),
+        )
+        self.highs = load(program, settings)
+        self.linked = np.flatnonzero(np.diff(self.link.indptr)).astype(np.int32)
+        self.moving = np.union1d(*(side.column[self.count :] for side in (self.upper, self.lower))).astype(np.int32)
+
+    def solve(self, first: np.ndarray, penalty: float) -> Answer | None:
+        """None if not even the soft rows' slack makes it feasible."""
+        self.highs.changeColsCost(len(self.slacks), self.slacks, np.full(len(self.slacks), penalty))
+        (upper, upper_row), (lower, lower_row) = (side.tightest(first, self.count) for side in (self.upper, self.lower))
+        lower = -lower
+        if (lower > upper + FEASIBILITY_TOLERANCE).any():
+            return None
+        highs, rows, linked, moving = self.highs, self.rows, self.linked, self.moving
+        given = self.link @ first
+        highs.changeColsBounds(len(moving), moving, lower[moving], np.maximum(lower, upper)[moving])
+        highs.changeRowsBounds(len(linked), linked, (rows.lower - given)[linked], (rows.upper - given)[linked])
+        outcome = finish(highs)
+        if outcome.values is None:
+            return None
+        solution = highs.getSolution()
+        reduced = np.array(solution.col_dual)[: self.count]
+        slope = -(np.array(solution.row_dual) @ self.link)
+        for side, row, price in ((self.upper, upper_row, -reduced), (self.lower, lower_row, reduced)):
+            slope -= np.bincount(row, np.maximum(price, 0), len(side.column)) @ side.link
+        mismatch = float(outcome.values[self.count :].max(initial=0))
+        return Answer(outcome.objective, slope, outcome.values[: self.count], mismatch)
+
+
+def _limits(rows: Rows, link: sparse.csr_array, fixed: np.ndarray) -> Limits:
+    """The upper bounds that rows with one entry set."""
+    sign = np.sign(rows.matrix.data)
+    limit = np.where(sign > 0, rows.upper, -rows.lower)
+    chosen, flip = np.flatnonzero(np.isfinite(limit)), sparse.diags_array(sign, format="csr")
+    return Limits((flip @ rows.matrix)[chosen], (flip @ link)[chosen], limit[chosen], fixed)

@@ -1,0 +1,57 @@
+"""Among the solutions that are as good as the one in hand, find the best by a second objective."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from mgflow.model.algebra import Linear
+from mgflow.solver.backend import Settings, Status, run
+from mgflow.solver.master import Master
+from mgflow.solver.program import Matrices, Program, Rows
+from mgflow.solver.search import Solution
+
+MOST_NODES = 200
+
+
+def columns_of(matrices: Matrices, expressions: list[Linear]) -> np.ndarray:
+    """Whether each column appears in one of the expressions."""
+    return np.isin(matrices.labels, np.concatenate([expression.terms.indices for expression in expressions]))
+
+
+def improve(
+    matrices: Matrices,
+    solution: Solution,
+    objective: Linear,
+    free: np.ndarray,
+    settings: Settings,
+    kept: Linear | None = None,
+) -> Solution:
+    """Minimise `objective` over the `free` columns, without raising `kept`. If that fails, the solution stands."""
+    columns = solution.variables[matrices.labels] / matrices.scale
+    master = Master(matrices)
+    if kept is not None:
+        master.cuts.append(matrices.rows_of(kept <= float(solution[kept])))
+    program = restricted(master.program(*matrices.costs_of(objective)[:2]), columns, free)
+    values = columns[free]
+    if program.integer.any():
+        limit = {"mip_max_nodes": MOST_NODES} if settings.name == "highs" else {}
+        outcome = run(program, replace(settings, options={**limit, **settings.options}), values)
+        values = values if outcome.values is None else outcome.values
+    else:
+        settings = replace(settings, deadline=math.inf)  # the audit needs the exact costs that this LP gives
+    outcome = run(program.with_integers_of(values), settings)
+    if outcome.status != Status.OPTIMAL or outcome.values is None:
+        return solution
+    columns[free] = outcome.values
+    return replace(solution, variables=matrices.unscale(columns))
+
+
+def restricted(program: Program, columns: np.ndarray, free: np.ndarray) -> Program:
+    """What is left when all but the `free` columns keep their values. Rows yield to round-off in those values."""
+    rows = program.rows[np.flatnonzero(program.rows.largest(free, False))]
+    activity, given = rows.matrix @ columns, rows.matrix @ (columns * ~free)
+    lower, upper = np.minimum(rows.lower, activity) - given, np.maximum(rows.upper, activity) - given
+    offset = program.offset + float(program.cost @ (columns * ~free))
+    own = Rows(rows.matrix[:, np.flatnonzero(free)], lower, upper)
+    return Program(own, program.lower[free], program.upper[free], program.integer[free], program.cost[free], offset)
