@@ -50,13 +50,14 @@ def write_case_report(
     """Write report.html. It links to `library` (see `write_library`) if given, and else holds the chart library."""
     folder, figures = Path(folder), summary(result)
     versions = json.loads(result.attrs.get("versions", "{}"))
+    untested = {"Stress test": stress_test.advice(result)} if stress is None else {}
     page = Page(
         kind=KIND,
         title=title or folder.resolve().name,
         subtitle=f"Method: {figures['method']} · {wording.horizon(result)}",
         alarm="" if figures["audit"]["passed"] else "This schedule failed its audit. Do not use it.",
         tiles=judgement.tiles(result, stress),
-        verdict=judgement.by_topic(result, stress) | {"Warnings": figures["warnings"]},
+        verdict=judgement.by_topic(result, stress) | untested | {"Warnings": figures["warnings"]},
         charts=[chart for chart in (*_charts(result, stress), inputs_chart(result)) if chart.panels],
         costs=_costs(result),
         tables=sections.gather(result, "tables"),

@@ -49,6 +49,9 @@ def _power(result: xr.Dataset) -> Panel:
     ]
     if np.abs(result["grid_power"].values).max() > ROUND_OFF:
         marks.append(Bars("Grid", result["grid_power"].values, colour=PALE))
+    unserved = sum(result[name].values.sum(axis=1) for name in ("load_unserved", "flexible_unserved") if name in result)
+    if np.max(unserved) > ROUND_OFF:
+        marks.append(Bars("Not served", unserved, colour=PALE))
     fixed, flexible = result["load_demand"].values.sum(axis=1), result["flexible_power"].values.sum(axis=1)
     if flexible.any():
         marks.append(Steps("Without flexible loads", fixed, colour=INK, dashed=True))
@@ -57,6 +60,8 @@ def _power(result: xr.Dataset) -> Panel:
 
 
 def _price(result: xr.Dataset) -> Panel:
+    if "critical_power" in result:  # a survivability plan is an island throughout
+        return Panel("Grid price", "", [])
     price, export_price = result["grid_price"].values, result["grid_export_price"].values
     marks: list[Mark] = [Steps("Grid price", price, colour=INK)] if result["grid_import_limit"] > 0 else []
     if result["grid_export_limit"] > 0 and not (marks and np.array_equal(price, export_price)):
@@ -68,7 +73,7 @@ def _stored_energy(result: xr.Dataset) -> Panel:
     """Energy is known at the borders of the periods, and moves in a straight line between them."""
     energy = np.vstack([result["storage_start_energy"].values, result["storage_energy"].values])
     units = by_unit(result, "storage", energy)
-    marks: list[Mark] = [Levels(name, series, colour=colour, pooled="min") for name, series, colour in units]
+    marks: list[Mark] = [Levels(name, series, colour=colour) for name, series, colour in units]
     top = 1.05 * max([series.max() for _, series, _ in units] + result["storage_capacity"].values.tolist(), default=0)
     return Panel("Stored energy", f"{result.attrs['power_unit']}h", marks, height=0.6, y_range=(0, top))
 

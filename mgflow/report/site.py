@@ -63,7 +63,8 @@ LONGEST_SETTING = 160
 def input_tables(result: xr.Dataset) -> list[Table]:
     tables = [_method(result)]
     if result["grid_connected"]:
-        columns = _columns(result, "grid", GRID, kind=None)
+        headings = {key: text for key, text in GRID.items() if key != "export_price" or result["grid_export_limit"]}
+        columns = _columns(result, "grid", headings, kind=None)
         tables.append(Table("Grid", list(columns), [[values[0] for values in columns.values()]]))
     for kind, (title, prefix, headings) in COLUMNS.items():
         if names := result[kind].values.tolist():

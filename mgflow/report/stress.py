@@ -9,7 +9,7 @@ import xarray as xr
 from mgflow.clock import whole_periods
 from mgflow.report import wording
 from mgflow.report.axis import periods
-from mgflow.report.chart import Bars, Chart, Line, Mark, Panel, Rule, Tile
+from mgflow.report.chart import Bars, Chart, Line, Mark, Panel, Rule, Steps, Tile
 from mgflow.report.colours import BLUE, INK, PALE, PINK, RED, SKY
 from mgflow.report.pooling import MOST_CELLS
 from mgflow.report.sections import study_of
@@ -20,12 +20,21 @@ DEFAULT_HOURS = 4.0
 SHED_COLOURS = ("#7a3410", RED, "#f2a878", "#882255", "#cc6677")
 
 
+def _has_grid(result: xr.Dataset) -> bool:
+    return study_of(result)["method"]["name"] != "survivability" and bool(result["grid_connected"])
+
+
 def stress_duration(result: xr.Dataset) -> float | None:
-    """The outage that a report tests unless told otherwise. None: the plan has no grid to lose."""
-    method = study_of(result)["method"]
-    if method["name"] == "survivability" or not result["grid_connected"]:
+    """The outage that a report tests unasked. None if there is no grid to lose, or if the test would take long."""
+    if not _has_grid(result) or result.sizes["time"] > MOST_CELLS:
         return None
-    return float(np.max(method.get("duration", DEFAULT_HOURS)))
+    return float(np.max(study_of(result)["method"].get("duration", DEFAULT_HOURS)))
+
+
+def advice(result: xr.Dataset) -> list[str]:
+    """What a page says in place of a test."""
+    text = "None was run. The command mgflow stress adds the hours survived from each start to this page."
+    return [text] if _has_grid(result) and summary(result)["audit"]["passed"] else []
 
 
 class Outcome:
@@ -92,7 +101,9 @@ def _endurance(result: xr.Dataset, outcome: Outcome) -> str:
 def _cautions(result: xr.Dataset, outcome: Outcome) -> list[str]:
     def at(key: str) -> str:
         starts = outcome.starts(key)
-        return f"At {wording.count(len(starts), 'start')} ({wording.spans(result, starts)})"
+        times = wording.spans(result, starts)
+        times = times if len(times) <= 60 else f"the first is {wording.when(result, starts[0])}"
+        return f"At {wording.count(len(starts), 'start')} ({times})"
 
     def most(key: str) -> str:
         return wording.energy(result, max(outcome.figures[key]))
@@ -149,8 +160,11 @@ def chart(result: xr.Dataset, stress: xr.Dataset) -> Chart:
     caption = (
         "The plan keeps its commitments, and the grid goes without warning. Each bar is the longest outage from that "
         f"start in which {describe_loads(result, outcome.figures['min_priority'])} are served. "
-        "A pale bar is a lower bound: the test ended before the site failed."
     )
+    if len(outcome.hours) <= MOST_CELLS:
+        caption += "A pale bar is a lower bound: the test ended before the site failed."
+    elif limit := outcome.figures["survival_limit"]:
+        caption += f"No outage longer than {wording.hours(limit)} was tried."
     return Chart(
         "survival", "How long the site lasts without the grid", periods(result, "Outage begins"), panels, caption
     )
@@ -166,13 +180,15 @@ def _hours_marks(outcome: Outcome) -> list[Mark]:
         "Cut short by the horizon": (is_open & is_short, PALE),
         f"Sheds within {length}": (fails, RED),
     }
-    if len(outcome.hours) > MOST_CELLS:  # pooled into days, the lowest of each kind would stack up
-        kinds = {"Hours survived": (~(is_open & is_short), BLUE)}
     marks: list[Mark] = [
         Bars(name, np.where(which, outcome.hours, np.nan), colour=colour, width=0.85, pooled="min")
         for name, (which, colour) in kinds.items()
         if which.any()
     ]
+    if len(outcome.hours) > MOST_CELLS:  # pooled into days, the kinds would stack up and the points run together
+        hours = np.where(is_open & is_short, np.nan, outcome.hours)
+        marks = [Bars("Hours", hours, colour=SKY), Steps("Hours", hours, colour=BLUE, pooled="min")]
+        return [*marks, Rule(f"Tested: {length}", outcome.duration, colour=INK)]
     points: dict[str, tuple[Any, str, Any]] = {
         "Sheds at once": (outcome.hours == 0, RED, "x"),
         "Goes dark first": (outcome.figures["dark_start"], INK, "diamond"),

@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from pages import clinic, solved
+from pages import clinic, long_result, solved
 
 from mgflow import pipeline, report
 from mgflow.report import wording
@@ -103,6 +103,7 @@ def test_the_report_tests_the_study_s_own_outage(result, economic):
     assert report.stress_duration(result) == 2
     assert report.stress_duration(economic) == 4
     assert report.stress_duration(solved(clinic(grid=None), "economic")) is None
+    assert report.stress_duration(long_result(751)) is None
 
 
 @pytest.mark.parametrize(

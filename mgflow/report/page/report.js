@@ -1,7 +1,7 @@
 // Draws each chart of the page from the JSON beside it, at the width that the screen or the paper has.
 "use strict";
 
-const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, LETTER = 7.2;
+const PANEL_HEIGHT = 190, PRINT_WIDTH = 700, LEAST_WIDTH = 260, LETTER = 7.2;
 const GREY = "#5d6b7a", FAINT = "#e9edf1", PALE = "#b9c3cd";
 const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false, doubleClick: false };
 
@@ -183,7 +183,7 @@ class Chart {
     this.draw();
   }
 
-  draw(width = this.holder.clientWidth) {
+  draw(width = Math.max(this.holder.clientWidth, LEAST_WIDTH)) {
     if (width === this.width) return;
     this.width = width;
     const { view, shown } = this, plots = this.holder.querySelectorAll(".plot");
