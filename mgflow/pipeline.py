@@ -11,9 +11,9 @@ from mgflow.audit import Violation, audit, audit_stress
 from mgflow.errors import Infeasible, InputError, OutOfTime
 from mgflow.files import atomic
 from mgflow.inputs import prepare
-from mgflow.methods import economic, find_method
+from mgflow.methods import economic, find_method, rolling
 from mgflow.methods.diagnosis import explain, screen
-from mgflow.methods.network import bridge_warnings, with_network_summary
+from mgflow.methods.network import stress_warnings, with_network_summary
 from mgflow.methods.network.ac_check import with_ac_check
 from mgflow.methods.stress import stress_plan
 from mgflow.results import stamp, summary, with_summary, with_warning
@@ -57,6 +57,8 @@ def with_verdict(dataset: xr.Dataset, violations: list[Violation], started: floa
 
 def schedule(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
     """The method's result before the audit, or the reason why there is none."""
+    if study.rolling:
+        return rolling.solve(inputs, scenarios, study, progress)
     if study.method.name != "survivability":
         screen(inputs, scenarios)
     try:
@@ -74,16 +76,21 @@ def evaluate(result: xr.Dataset, progress: Progress | None = None) -> xr.Dataset
     if study.method.name in COMPARABLE_WITH_ECONOMIC:
         if progress:
             progress("Solving without resilience, for comparison")
-        result = with_cost_of_resilience(result, study)
+        result = with_cost_of_resilience(result, study, progress)
     if hasattr(method, "evaluate"):
         result = method.evaluate(result, study, progress)
     return with_ac_check(result, progress) if "bus_voltage" in result else result
 
 
-def with_cost_of_resilience(result: xr.Dataset, study: Study) -> xr.Dataset:
+def with_cost_of_resilience(result: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
     inputs = result.drop_dims(["run", "offset", "iteration"], errors="ignore").assign_attrs(summary="{}")
     try:
-        baseline = summary(economic.solve(inputs, xr.Dataset(), study))
+        plan = (
+            rolling.baseline(inputs, study, progress) if study.rolling else economic.solve(inputs, xr.Dataset(), study)
+        )
+        baseline = summary(plan)
+    except Infeasible as error:  # only rolling can lead the laxer plan into a corner
+        return with_warning(result, f"The cost of resilience is unknown, because the economic plan fails. {error}")
     except OutOfTime:
         baseline = {"status": "time_limit"}
     if baseline["status"] != "optimal":
@@ -116,8 +123,8 @@ def stress(
     started, errors = time.perf_counter(), {"load": load_error, "renewables": renewables_error}
     names = [without] if isinstance(without, str) else without
     test = stamp(stress_plan(result, duration, min_priority, storage_mode, errors, names, progress))
-    if "bus" in result.dims:
-        test = with_summary(test, warnings=summary(test).get("warnings", []) + bridge_warnings(result))
+    if (study := stored_study(result)).site.network:
+        test = with_summary(test, warnings=stress_warnings(result, study.method.name))
     return with_verdict(test, audit_stress(result, test), started)
 
 
@@ -127,6 +134,8 @@ def write_model(inputs: xr.Dataset, scenarios: xr.Dataset, path: Path) -> None:
     method = find_method(study.method.name)
     if not hasattr(method, "formulate"):
         raise InputError(f"method.name: {study.method.name} has no single model, and so no LP file.")
+    if study.rolling:
+        raise InputError("rolling: each window has a model of its own, so there is no LP file. Remove rolling.")
     problem = method.formulate(inputs, scenarios, study)
     problem.model.minimise(problem.objectives[0])
     with atomic(path) as scratch:

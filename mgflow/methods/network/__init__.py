@@ -9,8 +9,8 @@ from mgflow.results import with_summary, with_warning
 BLIND_SPOTS = {
     "chance": "The network binds the plan, but not its reserves: the probabilities of islanding take the site as one "
     "bus. Run `mgflow stress` to see whether the lines can carry the island.",
-    "survivability": "The survival rates take the site as one bus: the samples ignore line limits, voltages and "
-    "reactive power, so the true rates may be lower.",
+    "survivability": "Survivability takes the site as one bus: its plan, its samples and any stress test of it ignore "
+    "line limits, voltages and reactive power. The site may survive less than they say.",
     "bridge": "The minutes before an emergency start ({}) are checked for power alone. Line limits, voltages and "
     "reactive power hold for that period's mean.",
 }
@@ -31,6 +31,11 @@ def with_network_summary(result: xr.Dataset, method: str) -> xr.Dataset:
     for warning in [BLIND_SPOTS[method]] if method in BLIND_SPOTS else warnings:
         result = with_warning(result, warning)
     return result
+
+
+def stress_warnings(result: xr.Dataset, method: str) -> list[str]:
+    """For the stress test of a study with a network. A survivability result holds no network to test."""
+    return [BLIND_SPOTS[method]] if method == "survivability" else bridge_warnings(result)
 
 
 def bridge_warnings(inputs: xr.Dataset) -> list[str]:
