@@ -1,0 +1,79 @@
+"""The odds that a chance-constrained plan gives each priority, and what they rest on."""
+
+import numpy as np
+import xarray as xr
+
+from mgflow.report import wording
+from mgflow.report.axis import periods
+from mgflow.report.chart import Chart, Line, Mark, Panel, Steps, Table, Tile
+from mgflow.report.colours import BLUE, INK, ORANGE
+from mgflow.report.reserves import reserve_chart
+from mgflow.results import summary
+
+FIGURES = ("reserves", "probability")
+
+
+def _odds(psi: float) -> str:
+    """Rounded down, so that the page never promises more than the plan gives."""
+    digits = 1 if psi in (0, 1) else int(np.clip(-np.log10(1 - psi), 1, 6))
+    return wording.percent(np.floor(psi * 10 ** (digits + 2) + 1e-6) / 10 ** (digits + 2), digits)
+
+
+def sentences(result: xr.Dataset) -> list[str]:
+    figures = summary(result)
+    if not figures["audit"]["passed"]:
+        return ["The audit does not confirm the plan's probabilities of successful islanding."]
+    odds = wording.listing(
+        f"{_odds(psi)} for priority {priority}" for priority, psi in reversed(figures["psi"].items())
+    )
+    claim = f"In every period, the probability of successful islanding (psi) is at least {odds}."
+    return [claim, figures["psi_meaning"].replace("psi is", "That is", 1)]
+
+
+def tiles(result: xr.Dataset) -> list[Tile]:
+    figures = summary(result)
+    if not figures["audit"]["passed"]:
+        return []
+    priority, psi = list(figures["psi"].items())[-1]
+    note = f"in the weakest period; the switch only, with storage for {wording.hours(figures['sustain'])}"
+    return [Tile(f"Islanding succeeds, priority {priority}", _odds(psi), note=note, key=f"psi.{priority}")]
+
+
+def charts(result: xr.Dataset) -> list[Chart]:
+    caption = "Up reserve and armed load replace the lost import. Down reserve takes up the lost export."
+    panels = [_priority_panel(result.sel(priority=priority), priority) for priority in result["priority"].values[::-1]]
+    title = "Probability of successful islanding"
+    return [
+        reserve_chart(result, caption),
+        Chart("probability", title, periods(result), panels, summary(result)["psi_meaning"]),
+    ]
+
+
+def _priority_panel(level: xr.Dataset, priority: int) -> Panel:
+    marks: list[Mark] = [
+        Steps("Achieved, exact", 100 * level["psi"].values, colour=BLUE, pooled="min"),
+        Steps("Required", 100 * level["psi_required"].values, colour=INK, dashed=True, pooled="min"),
+    ]
+    if "psi_sampled" in level:
+        interval = 100 * level["psi_sampled_low"].values, 100 * level["psi_sampled_high"].values
+        sampled = 100 * level["psi_sampled"].values
+        marks.append(
+            Line("Sampled, 95 % interval", sampled, colour=ORANGE, points=True, joined=False, interval=interval)
+        )
+    return Panel(f"Priority {priority}", "%", marks)
+
+
+def tables(result: xr.Dataset) -> list[Table]:
+    figures = summary(result)
+    if "psi_sampled" not in figures:
+        return []
+    rows: list[list[str | float | None]] = []
+    for level, (priority, psi) in enumerate(figures["psi"].items()):
+        period = int(result["psi"].values[:, level].argmin())
+        low, high = (wording.percent(end, 2) for end in figures["psi_sampled_interval"][priority])
+        sampled = f"{wording.percent(figures['psi_sampled'][priority], 2)} ({low} to {high})"
+        required = _odds(float(result["psi_required"].values[period, level]))
+        rows.insert(0, [priority, wording.when(result, period), required, _odds(psi), sampled])
+    header = ["Priority", "Weakest period", "Required", "Exact", "Sampled (95 % interval)"]
+    caption = f"{figures['psi_samples']:,} seeded samples of each period's forecast errors. {figures['psi_meaning']}"
+    return [Table("Probability of successful islanding", header, rows, caption)]
