@@ -3,11 +3,8 @@
 import numpy as np
 
 from mgflow.model.algebra import Linear
-from mgflow.solver.blocks import BlockMaster, mismatch_cut
+from mgflow.solver.blocks import MISMATCH_TOLERANCE, BlockMaster, mismatch_cut
 from mgflow.solver.program import Matrices
-
-# Above the solvers' feasibility tolerance, so that every cut removes the point that made it; below the audit's.
-MISMATCH_TOLERANCE = 1e-6
 
 
 class BendersMaster(BlockMaster):

@@ -15,6 +15,8 @@ from mgflow.solver.program import Matrices, Program, Rows
 
 # Blocks are solved without presolve, so that each solve starts from the last one's basis.
 BLOCK_OPTIONS = {"presolve": "off"}
+# Above the solvers' feasibility tolerance, so that every cut removes the point that made it; below the audit's.
+MISMATCH_TOLERANCE = 1e-6
 
 
 class Block:

@@ -4,8 +4,10 @@ import numpy as np
 
 from mgflow.model.algebra import Linear
 from mgflow.model.builder import FIRST_STAGE, Role
-from mgflow.solver.blocks import Block, BlockMaster
+from mgflow.solver.blocks import MISMATCH_TOLERANCE, Block, BlockMaster, mismatch_cut
 from mgflow.solver.program import Matrices
+
+CUTS_BEFORE_ADMISSION = 6
 
 
 class LazyMaster(BlockMaster):
@@ -16,6 +18,8 @@ class LazyMaster(BlockMaster):
     def __init__(self, matrices: Matrices, preference: Linear | None = None, threads: int = 1) -> None:
         super().__init__(matrices, preference, threads)
         self.leave_out_blocks()
+        # A run with foresight is long, but hangs on the commitments alone, so a few cuts often settle it.
+        self.cuts_left = {block: 0 if self._begins_in_outage(block) else CUTS_BEFORE_ADMISSION for block in self.blocks}
         self.is_implied = matrices.role == Role.IMPLIED
         self.has_row |= self.is_implied & (matrices.row_block == FIRST_STAGE)
         in_recovery = (matrices.block != FIRST_STAGE) & ~matrices.in_outage
@@ -31,9 +35,22 @@ class LazyMaster(BlockMaster):
             else:
                 completed[block.columns] = values
         for block in failed:
-            self._admit(block)
+            if not self._cut(block, columns):
+                self._admit(block)
         self.last_check = {"failed": len(failed)}
         return None if failed else completed
+
+    def _begins_in_outage(self, block: Block) -> bool:
+        return bool(self.matrices.in_outage[block.columns[0]])
+
+    def _cut(self, block: Block, columns: np.ndarray) -> bool:
+        if not self.cuts_left[block]:
+            return False
+        self.cuts_left[block] -= 1
+        mismatch, _, slope = block.mismatch(columns)
+        if mismatch > MISMATCH_TOLERANCE:
+            self.cuts.append(mismatch_cut(mismatch, slope, columns))
+        return mismatch > MISMATCH_TOLERANCE
 
     def _admit(self, block: Block) -> None:
         matrices = self.matrices

@@ -50,8 +50,9 @@ def stress_plan(
 
     by_priority = bench.ranking.shed_by_run(runs, site.step)
     twins = {name: str(name).replace("run_", "survival_", 1) for name in survival.data_vars}
+    test = runs.merge(survival.rename(twins | {"offset": "survival_offset"}))
     return with_summary(
-        runs.merge(survival.rename(twins | {"offset": "survival_offset"})),
+        test.assign_coords({name: result[name] for name in test.dims if name in result.coords and name != "run"}),
         **settings,
         power_unit=result.attrs["power_unit"],
         starts=time_column(result),

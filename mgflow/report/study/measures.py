@@ -62,4 +62,6 @@ def measures(shape: Shape) -> list[Measure]:
     found = [measure for measure in leading if shape.has(measure.main)]
     if shape.has("cost") and (not found or shape.common("method") not in ("stochastic", "survivability")):
         found.insert(0, cost)
+    if any(factor.key == "method.algorithm" for factor in shape.factors):
+        found.insert(0, Measure("Time to solve", "s", {"seconds": "Time to solve"}))
     return found + [measure for measure in others if any(map(shape.varies, measure.columns))]
