@@ -1,5 +1,7 @@
 """Failures that a user can act on. Each carries the exit status of the command that meets it."""
 
+from typing import Any
+
 
 class MgflowError(Exception):
     """A failure whose message is written for the user."""
@@ -13,13 +15,21 @@ class InputError(MgflowError):
     exit_status = 2
 
 
-class Infeasible(MgflowError):
+class NoSchedule(MgflowError):
+    """A study ended without a schedule. `solved` is the dataset of what a rolling study had kept by then, or None."""
+
+    def __init__(self, reason: str, solved: Any = None) -> None:
+        super().__init__(reason)
+        self.solved = solved
+
+
+class Infeasible(NoSchedule):
     """No schedule meets the study. The message is the reason."""
 
     exit_status = 3
 
 
-class OutOfTime(MgflowError):
+class OutOfTime(NoSchedule):
     """The time limit passed before any schedule was found."""
 
     exit_status = 4

@@ -20,6 +20,7 @@ from mgflow.model.nodes import NONE, Nodes
 from mgflow.model.plan import Plan, build_plan
 from mgflow.model.runs import add_runs
 from mgflow.model.scope import Conditions, Scope
+from mgflow.model.seam import after_kept
 from mgflow.model.site import Site
 from mgflow.results import with_summary
 from mgflow.scenarios.outages import outage_runs
@@ -37,11 +38,21 @@ class Formulation(economic.Formulation):
     ranking: Ranking
 
 
-def formulate(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, allow_mismatch: bool = False) -> Formulation:
-    """`allow_mismatch` puts slack into the runs' balances, to find why no plan exists."""
-    method, site = study.method, Site(inputs)
+def formulate(
+    inputs: xr.Dataset,
+    scenarios: xr.Dataset,
+    study: Study,
+    allow_mismatch: bool = False,
+    span: xr.Dataset | None = None,
+) -> Formulation:
+    """`allow_mismatch` puts slack into the runs' balances, to find why no plan exists.
+
+    In a rolling window the runs count their periods in `span`, which begins with periods that are already kept.
+    """
+    method, own = study.method, build_plan(Site(inputs))
     assert method.name == "islanding"
-    plan, nodes = build_plan(site), outage_nodes(scenarios, method.foresight)
+    plan = own if span is None else after_kept(own, span)
+    site, nodes = plan.site, outage_nodes(scenarios, method.foresight)
     ranking, is_last_resort = Ranking.of(site, method.min_priority), method.shedding == "last_resort"
     may_shed_load, may_shed_flexible = ranking.may_shed(nodes.islanded, counted_too=is_last_resort)
     conditions = Conditions(
@@ -56,11 +67,11 @@ def formulate(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, allow_mis
     )
     runs = add_runs(Scope(plan.model, site, nodes, conditions, "run_"), plan.commitment, plan.past)
     if method.redispatch_limit is not None:
-        limit_redispatch(runs.scope, runs.generator, plan.dispatch.generator, method.redispatch_limit)
+        limit_redispatch(runs.scope, runs.generator, plan.past.generator_power[1:], method.redispatch_limit)
     if not (allow_mismatch or is_last_resort):
         require_adequacy(plan, runs)
     shed = mean_shed_energy(plan, runs, ranking) if is_last_resort else []
-    return Formulation(plan, [*shed, plan.objective], runs, ranking)
+    return Formulation(own, [*shed, own.objective], runs, ranking)
 
 
 def outage_nodes(scenarios: xr.Dataset, foresight: bool) -> Nodes:
@@ -82,13 +93,25 @@ def mean_shed_energy(plan: Plan, runs: Dispatch, ranking: Ranking) -> list[Linea
 def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
     method = study.method
     assert method.name == "islanding"
-    problem, settings = formulate(inputs, scenarios, study), start_clock(study.solver, method.algorithm)
+    result = solve_runs(inputs, scenarios, study, progress).merge(scenarios, combine_attrs="no_conflicts")
+    return with_summary(result, **outage_figures(result, method))
+
+
+def solve_runs(
+    inputs: xr.Dataset,
+    scenarios: xr.Dataset,
+    study: Study,
+    progress: Progress | None = None,
+    span: xr.Dataset | None = None,
+) -> xr.Dataset:
+    method = study.method
+    assert method.name == "islanding"
+    problem, settings = formulate(inputs, scenarios, study, span=span), start_clock(study.solver, method.algorithm)
     preference = problem.ranking.harm(problem.runs)
     solution = optimise(problem.model, problem.objectives, settings, method.algorithm, preference, progress)
     variables = run_variables(problem.runs, solution)
     result = plan_result(problem.plan, solution, variables, modes_bind_runs=method.storage_mode == "locked")
-    result = result.merge(scenarios, combine_attrs="no_conflicts")
-    return with_summary(result, **outage_figures(result, method), iterations=len(solution.iterations))
+    return with_summary(result, iterations=len(solution.iterations))
 
 
 def outage_figures(result: xr.Dataset, method: Islanding) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from mgflow.model.dispatch import Dispatch
 from mgflow.model.plan import Plan
+from mgflow.model.site import Site
 from mgflow.model.storage import never_needs_to_idle
 from mgflow.results import unit_of, with_summary
 from mgflow.solver.search import Solution
@@ -57,7 +58,7 @@ def plan_variables(plan: Plan, solution: Solution, modes_bind_runs: bool) -> Var
         is_still = flows["storage_charge"][1] + flows["storage_discharge"][1] <= 1e-9 * site.power_scale
         mode = np.where(is_still & never_needs_to_idle(site), 0, mode)
     flexible_on = solution[commitment.flexible.on]
-    opens, closes = widened_windows(plan, flexible_on)
+    opens, closes = widened_windows(site, flexible_on)
     state, period = {"units": "1"}, {"units": "period"}
     return {name: (("time", *dims), values, units) for name, (dims, values, units) in flows.items()} | {
         "generator_on": (("time", "generator"), solution[commitment.generators.on].astype(np.int8), state),
@@ -73,8 +74,8 @@ def plan_variables(plan: Plan, solution: Solution, modes_bind_runs: bool) -> Var
     }
 
 
-def widened_windows(plan: Plan, on: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    tasks, period = plan.site.tasks, np.arange(plan.site.periods)[:, None]
+def widened_windows(site: Site, on: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    tasks, period = site.tasks, np.arange(site.periods)[:, None]
     running = (on[:, tasks.load] > 0) & (period >= tasks.earliest) & (period < tasks.latest)
     opens = np.minimum(tasks.first, np.where(running, period, tasks.first).min(axis=0))
     return opens, np.maximum(tasks.end, np.where(running, period + 1, tasks.end).max(axis=0))

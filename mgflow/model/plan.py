@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from mgflow.model.algebra import Linear, total
 from mgflow.model.builder import Model
+from mgflow.model.deferral import deferral_cost, limit_deferral
 from mgflow.model.dispatch import Commitment, Dispatch, Past, add_dispatch
 from mgflow.model.flexible import commit_flexible, shift_cost, tighten_widening
 from mgflow.model.generators import commit_generators, generation_cost, initial_power, limit_plan_fuel
@@ -32,10 +31,10 @@ class Plan:
 
     @property
     def objective(self) -> Linear:
-        """The cost, plus the flexible energy that a rolling window leaves for later, at the window's mean price."""
-        site, tasks = self.site, self.site.tasks
-        served = site.step * self.dispatch.flexible.range_sum(tasks.earliest, tasks.latest, tasks.load)
-        return self.cost + float(np.mean(site.grid.price)) * ((tasks.energy - served) * (tasks.later > 0)).sum()
+        """The cost, plus that of what a rolling window leaves for later."""
+        if not (self.site.is_window and self.site.tasks.count):
+            return self.cost
+        return self.cost + deferral_cost(self.site, self.commitment.flexible, self.dispatch.flexible)
 
 
 def build_plan(site: Site, allow_mismatch: bool = False, conditions: Conditions | None = None) -> Plan:
@@ -50,7 +49,9 @@ def build_plan(site: Site, allow_mismatch: bool = False, conditions: Conditions 
     )
     scope = Scope(model, site, Nodes.chain(site.periods), conditions)
     dispatch = add_dispatch(scope, commitment)
-    reach_final_energy(scope, commitment.storage, dispatch.storage.energy[-1])
+    reach_final_energy(scope, commitment.storage, dispatch.storage.energy[site.final_periods])
+    if site.is_window and site.tasks.count:
+        limit_deferral(model, site, commitment.flexible)
     tighten_widening(model, site, commitment.flexible, dispatch.flexible)
     past = Past(
         generator_power=history(dispatch.generator, initial_power(site)),

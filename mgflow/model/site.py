@@ -29,6 +29,8 @@ class Site:
         self.inputs = inputs
         self.step = float(inputs.attrs["step"])
         self.periods = inputs.sizes["time"]
+        self.is_window = "periods_after" in inputs.attrs  # of a rolling horizon, which goes on for so many periods
+        self.periods_after = int(inputs.attrs.get("periods_after", 0))
         self.grid = Units(inputs, "grid")
         self.generators = Units(inputs, "generator")
         self.renewables = Units(inputs, "renewable")
@@ -42,6 +44,12 @@ class Site:
 
     def sizes(self, units: Units) -> dict[str, int]:
         return {"time": self.periods, units.dimension: units.count}
+
+    @property
+    def final_periods(self) -> list[int]:
+        """The periods that end with final_energy. A window may go on past its own end, to see an outage through."""
+        own = self.inputs.attrs.get("own_periods", self.periods) - 1
+        return [own] if self.periods_after else sorted({own, self.periods - 1})
 
     @property
     def power_scale(self) -> float:

@@ -19,7 +19,7 @@ def screen(inputs: xr.Dataset, scenarios: xr.Dataset) -> None:
     """Raise Infeasible if arithmetic alone proves that there is no schedule. It never refuses a feasible study."""
     facts = Facts(inputs)
     reason = next(component_conflicts(facts), None) or plan_inadequacy(facts)
-    if reason is None and facts.method["name"] == "islanding":
+    if reason is None and facts.method["name"] == "islanding" and scenarios.sizes["run"]:
         reason = outage_inadequacy(facts, scenarios)
     if reason:
         raise Infeasible(reason)
@@ -29,7 +29,7 @@ def explain(inputs: xr.Dataset, scenarios: xr.Dataset) -> str:
     """The reason for a study that the solver has proved infeasible. The search gets the solver's time limit."""
     trial = _first_trial(inputs)
     reason = _fullest(plan_reasons(trial))
-    if reason is None and trial.study.method.name == "islanding":
+    if reason is None and trial.study.method.name == "islanding" and scenarios.sizes["run"]:
         reason = _fullest(outage_reasons(trial, scenarios))
     return reason or f"The site has a plan, but none that meets what `{trial.study.method.name}` asks of it."
 

@@ -1,0 +1,59 @@
+"""Where each window lies, and which outage runs it holds. All in periods of the whole horizon, ends excluded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from mgflow.clock import whole_periods
+from mgflow.scenarios.outages import describe_runs
+from mgflow.spec.rolling import Rolling
+
+
+@dataclass(frozen=True)
+class Window:
+    origin: int  # the start of the earliest window whose runs are still open
+    start: int
+    kept_end: int
+    own_end: int  # `horizon` after its start: here storage holds its final_energy
+    end: int  # later than that where an outage needs it
+    runs: np.ndarray  # indices into the whole study's runs
+    closes: np.ndarray  # for each of them: it ends in the kept periods, so this window's version is final
+
+
+class Outages:
+    """A study's runs, which are ordered by the outage's start. A method without any has none."""
+
+    def __init__(self, scenarios: xr.Dataset) -> None:
+        self.start, self.stop, self.first, self.end = (
+            scenarios[f"run_{key}"].values if "run" in scenarios.dims else np.zeros(0, dtype=int)
+            for key in ("outage_start", "outage_end", "first", "end")
+        )
+        # Runs that share a start must agree, so they stay open together until the longest ends.
+        self.open_until = self.end[np.searchsorted(self.start, self.start, side="right") - 1]
+
+    def within(self, runs: np.ndarray, origin: int, end: int) -> xr.Dataset:
+        """The scenarios of a horizon from `origin` to `end`."""
+        periods = (self.start, self.stop, self.first, self.end)
+        return describe_runs(*(np.clip(period[runs], origin, end) - origin for period in periods))
+
+
+def lay_out(inputs: xr.Dataset, outages: Outages, rolling: Rolling) -> list[Window]:
+    periods = inputs.sizes["time"]
+    horizon, step = (
+        max(int(whole_periods(hours, inputs.attrs["step"])), 1) for hours in (rolling.horizon, rolling.step)
+    )
+    windows = []
+    for start in range(0, periods, step):
+        own_end = min(start + horizon, periods)
+        # Once a window sees the horizon's end, later ones could only find its plan again.
+        kept_end = periods if own_end == periods else start + step
+        # The outage that begins at the next seam finds the site as this window leaves it, so it is seen whole too.
+        begun = np.searchsorted(outages.start, kept_end, side="right")
+        end = max(own_end, int(outages.stop[begun - 1]) if begun else 0)
+        runs = np.arange(np.searchsorted(outages.open_until, start, side="right"), np.searchsorted(outages.start, end))
+        origin = int(outages.first[runs].min(initial=start)) // step * step
+        windows.append(Window(origin, start, kept_end, own_end, end, runs, outages.open_until[runs] <= kept_end))
+        if kept_end == periods:
+            break
+    return windows

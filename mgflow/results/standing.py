@@ -1,0 +1,56 @@
+"""How a plan leaves the site before one of its periods, as the inputs of a horizon that begins there."""
+
+import numpy as np
+import xarray as xr
+
+
+def standing_before(result: xr.Dataset, period: int) -> dict[str, np.ndarray]:
+    """New values for the inputs that describe the start. Each is pulled inside its limits, against round-off."""
+
+    def stored(name: str) -> np.ndarray:
+        return result.variables[name].values
+
+    step, power = result.attrs["step"], stored("generator_power")[:period]
+    energy = stored("storage_energy")[period - 1] if period else stored("storage_start_energy")
+    found = {
+        "generator_energy_limit": np.maximum(stored("generator_energy_limit") - step * power.sum(axis=0), 0),
+        "generator_initial_power": stored("generator_initial_power"),
+        "storage_initial_energy": np.clip(energy, stored("storage_min_energy"), stored("storage_capacity")),
+    }
+    if period:
+        output = np.clip(power[-1], stored("generator_p_min"), stored("generator_p_max"))
+        found["generator_initial_power"] = output * stored("generator_on")[period - 1]
+    for kind, planned, initial in (
+        ("generator", "on", "running"),
+        ("storage", "mode", "mode"),
+        ("flexible", "on", "running"),
+    ):
+        before, since = stored(f"{kind}_initial_{initial}"), stored(f"{kind}_initial_since")
+        state, age = _spell(stored(f"{kind}_{planned}")[:period], before, since, step)
+        found |= {f"{kind}_initial_{initial}": state.astype(before.dtype), f"{kind}_initial_since": age}
+    return found
+
+
+def _spell(states: np.ndarray, before: np.ndarray, since: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The last state of each unit, and the hours for which it has held. A free earlier state has always held."""
+    if not len(states):
+        return before, since
+    last = states[-1]
+    held = np.logical_and.accumulate(states[::-1] == last, axis=0).sum(axis=0)
+    earlier = np.where(np.isnan(before), np.inf, np.where(before == last, since, 0))
+    return last, held * step + np.where(held == len(states), earlier, 0)
+
+
+def monthly_peaks(result: xr.Dataset, period: int) -> np.ndarray:
+    """(month,): the highest import before a period, or the peak that was paid for already."""
+    peaks = result["grid_peak_so_far"].values.copy()
+    np.maximum.at(peaks, result["grid_month"].values[:period], result["grid_power"].values[:period])
+    return peaks
+
+
+def task_totals(result: xr.Dataset, name: str, period: int) -> np.ndarray:
+    """(task,): the sum of a flexible load's variable over the periods of each task that lie before a period."""
+    values = result[name].values[:period]
+    sums = np.vstack([np.zeros((1, values.shape[1])), values.cumsum(axis=0, dtype=float)])
+    load, earliest, latest = (result[f"task_{key}"].values for key in ("load", "earliest", "latest"))
+    return sums[np.minimum(latest, period), load] - sums[np.minimum(earliest, period), load]
