@@ -93,6 +93,8 @@ def _figure(chart: Chart) -> Figure:
 def _draw_x_axis(axes: Axes, axis: Axis, ticks: dict[float, str], slanted: bool, is_last: bool) -> None:
     if is_last:
         axes.set_xlabel(_text(axis.label))
+    else:
+        axes.xaxis.set_label_coords(0, 0)
     if not axis.cells:
         axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(FuncFormatter(_tick_number))
@@ -121,7 +123,9 @@ def _tick_number(value: float, _: int | None) -> str:
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:
-    axes.text(0, 1, _text(panel.heading) + "\n", transform=axes.transAxes, va="bottom", linespacing=0.6, size=9.5)
+    # With fixed places, matplotlib need not measure every tick to find them.
+    axes.set_title(_text(panel.heading), loc="left", y=1, pad=7, size=9.5)
+    axes.yaxis.set_label_coords(0, 0)
     axes.yaxis.set_major_locator(MaxNLocator(4 if panel.height < 0.75 else 6, steps=[1, 2, 2.5, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(_tick_number))
     if not any(isinstance(mark, HeatMap) for mark in panel.marks):

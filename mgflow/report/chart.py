@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from mgflow.report.axis import Axis
 from mgflow.report.colours import PALETTE
+from mgflow.report.wording import with_unit
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 
@@ -113,7 +114,7 @@ class Panel:
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
+        return with_unit(self.title, self.unit)
 
     @property
     def coloured(self) -> list[Mark]:

@@ -139,12 +139,11 @@ def comparison_chart(comparison: Comparison) -> Chart:
         Panel("Hours survived from the weakest start", "h", lasting, height=1.15),
         Panel(f"Energy shed in the worst outage of {length}", unit, _points(comparison, "worst_shed_energy")),
     ]
+    axis = Axis(wording.with_unit("Cost of the plan", site.attrs["currency"]))
     caption = "Each point is a plan. An islanding plan is marked with the outage that it was made for."
     if any(entry.figures["hours_survived_is_lower_bound"] for entry in comparison.sound):
         caption += " A plan that fails from no start is shown at the longest outage that was tried."
-    return Chart(
-        FIGURE, "What resilience costs here", Axis(f"Cost of the plan ({site.attrs['currency']})"), panels, caption
-    )
+    return Chart(FIGURE, "What resilience costs here", axis, panels, caption)
 
 
 def _points(comparison: Comparison, column: str) -> list[Mark]:
@@ -201,7 +200,7 @@ def plans_table(comparison: Comparison, folder: Path) -> Table:
         ]
         for entry in comparison.sound
     ]
-    header = ["Plan", f"Cost ({currency})", f"Adds ({currency})", "Lasts (h)", *counts.values()]
+    header = ["Plan", *(wording.with_unit(name, currency) for name in ("Cost", "Adds")), "Lasts (h)", *counts.values()]
     return Table(
         "The plans", header, rows, "Each passed the audit, and so did its stress test. Open one for its report."
     )

@@ -66,7 +66,8 @@ def _price(result: xr.Dataset) -> Panel:
     marks: list[Mark] = [Steps("Grid price", price, colour=INK)] if result["grid_import_limit"] > 0 else []
     if result["grid_export_limit"] > 0 and not (marks and np.array_equal(price, export_price)):
         marks.append(Steps("Export price", export_price, colour=GREY, dashed=True))
-    return Panel("Grid price", f"{result.attrs['currency']}/{result.attrs['power_unit']}h", marks, height=0.5)
+    unit = f"{result.attrs['currency']} per {result.attrs['power_unit']}h".strip()
+    return Panel("Grid price", unit, marks, height=0.5)
 
 
 def _stored_energy(result: xr.Dataset) -> Panel:

@@ -9,13 +9,14 @@ from mgflow.report.chart import Tile
 from mgflow.results import summary
 
 VIOLATIONS_SHOWN = 5
+TOPICS = {"network": "Network", "rolling": "Windows"}
 
 
 def by_topic(result: xr.Dataset, test: xr.Dataset | None = None) -> dict[str, list[str]]:
     figures = summary(result)
     return {
         "Cost": _cost(result, figures),
-        "Resilience": sections.gather(result, "sentences"),
+        **{TOPICS.get(name, "Resilience"): said for name, said in sections.by_section(result, "sentences").items()},
         "Stress test": [] if test is None else stress.sentences(result, test),
         "Checks": [*_audit(figures), _solver(result, figures)],
     }
@@ -74,6 +75,10 @@ def _solver(result: xr.Dataset, figures: dict[str, Any]) -> str:
         return f"The solver ran out of time, so a better plan may exist.{distance} Raise solver.time_limit to go on."
     if not figures["audit"]["passed"]:
         return "The solver finished, but its claims do not count without the audit."
+    if study["method"]["name"] == "survivability":
+        return (
+            "The rule is the best that a search found. The solver proved only that the plan is the cheapest under it."
+        )
     if study.get("rolling"):
         return f"Each window is optimal{within}. The whole horizon, seen at once, may have a cheaper plan."
     return f"The solver proved the plan optimal{within}."

@@ -28,7 +28,16 @@ COLUMNS = {
             "emergency_start": "Emergency start",
         },
     ),
-    "renewable": ("Renewables", "renewable", {"output": "Output", "curtailable": "Curtailable"}),
+    "renewable": (
+        "Renewables",
+        "renewable",
+        {
+            "output": "Output",
+            "curtailable": "Curtailable",
+            "forecast_std": "Forecast error",
+            "failure_probability": "Failure probability",
+        },
+    ),
     "storage": (
         "Storage",
         "storage",
@@ -43,11 +52,26 @@ COLUMNS = {
             "wear_cost": "Wear cost",
         },
     ),
-    "load": ("Loads", "load", {"priority": "Priority", "demand": "Demand", "value_of_lost_load": "Value of lost load"}),
+    "load": (
+        "Loads",
+        "load",
+        {
+            "priority": "Priority",
+            "demand": "Demand",
+            "forecast_std": "Forecast error",
+            "value_of_lost_load": "Value of lost load",
+        },
+    ),
     "flexible_load": (
         "Flexible loads",
         "flexible",
-        {"priority": "Priority", "p_min": "Least power", "p_max": "Most power", "min_up": "Least time on"},
+        {
+            "priority": "Priority",
+            "total_energy": "Energy",
+            "p_min": "Least power",
+            "p_max": "Most power",
+            "min_up": "Least time on",
+        },
     ),
 }
 GRID = {
@@ -61,6 +85,8 @@ LONGEST_SETTING = 160
 
 
 def input_tables(result: xr.Dataset) -> list[Table]:
+    energy = np.bincount(result["task_load"].values, result["task_energy"].values, result.sizes["flexible_load"])
+    result = result.assign(flexible_total_energy=("flexible_load", energy, result["task_energy"].attrs))
     tables = [_method(result)]
     if result["grid_connected"]:
         headings = {key: text for key, text in GRID.items() if key != "export_price" or result["grid_export_limit"]}

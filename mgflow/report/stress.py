@@ -28,7 +28,8 @@ def stress_duration(result: xr.Dataset) -> float | None:
     """The outage that a report tests unasked. None if there is no grid to lose, or if the test would take long."""
     if not _has_grid(result) or result.sizes["time"] > MOST_CELLS:
         return None
-    return float(np.max(study_of(result)["method"].get("duration", DEFAULT_HOURS)))
+    default = min(DEFAULT_HOURS, result.sizes["time"] * result.attrs["step"])
+    return float(np.max(study_of(result)["method"].get("duration", default)))
 
 
 def advice(result: xr.Dataset) -> list[str]:

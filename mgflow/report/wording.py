@@ -38,6 +38,11 @@ def energy(dataset: xr.Dataset, value: float) -> str:
     return f"{power(dataset, value)}h"
 
 
+def with_unit(label: str, unit: str) -> str:
+    """A study need not name its currency, so the unit may be empty."""
+    return f"{label} ({unit})" if unit else label
+
+
 def percent(share: float, digits: int = 1) -> str:
     """`93.4 %`. More digits appear where fewer would show 0 or 100 for a share that is neither."""
     while digits < 8 and share not in (0, 1) and round(100 * share, digits) in (0, 100):

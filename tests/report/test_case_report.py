@@ -18,7 +18,7 @@ def test_figure_files_keep_names_as_text_and_can_all_be_removed(tmp_path):
     assert {path.stem for path in written} == {"dispatch", "survival", "outages"}
     assert (tmp_path / "dispatch.png").read_bytes().startswith(b"\x89PNG")
     texts = {element.text for element in ElementTree.parse(tmp_path / "dispatch.svg").iter()}
-    assert {ODD, MATH, "Grid price (<u>$/kWh)"} <= texts
+    assert {ODD, MATH, "Grid price (<u>$ per kWh)"} <= texts
     (tmp_path / "photo.png").touch()
     report.remove_figures(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["photo.png"]

@@ -30,12 +30,16 @@ def study_of(result: xr.Dataset) -> dict[str, Any]:
     return json.loads(result.attrs["study"])
 
 
-def gather(result: xr.Dataset, part: str) -> list[Any]:
-    """`part` of every section that applies to this result."""
+def by_section(result: xr.Dataset, part: str) -> dict[str, list[Any]]:
+    """`part` of every section that applies to this result, with the method's first."""
     study = study_of(result)
     names = [study["method"]["name"], *["network"] * ("bus" in result.dims), *["rolling"] * bool(study.get("rolling"))]
-    sections = [_load(name) for name in names if name in _sections()]
-    return [item for section in sections if hasattr(section, part) for item in getattr(section, part)(result)]
+    sections = {name: _load(name) for name in names if name in _sections()}
+    return {name: getattr(section, part)(result) for name, section in sections.items() if hasattr(section, part)}
+
+
+def gather(result: xr.Dataset, part: str) -> list[Any]:
+    return [item for items in by_section(result, part).values() for item in items]
 
 
 def figure_names() -> list[str]:

@@ -90,7 +90,7 @@ def _findings(shape: Shape, shown: list[Measure], folder: Path) -> list[str]:
     values, subject = shape.sound(measure.main), measure.name(measure.main)
 
     def figure(value: float) -> str:
-        return f"{_format(measure, value)} {measure.unit}"
+        return f"{_format(measure, value)} {measure.unit}".strip()
 
     if not shape.varies(measure.main):
         return [f"{subject} is {figure(np.nanmean(values))} in every solved case.", *caveats]

@@ -128,4 +128,8 @@ def _frontier(shape: Shape) -> list[Chart]:
         "further up, the average one costs more. Both are net of retail revenue."
     )
     panel = Panel("Expected cost", shape.currency, marks, height=1.6)
-    return [Chart("frontier", "Expected cost against risk", Axis(f"CVaR ({shape.currency})"), [panel], caption)]
+    return [
+        Chart(
+            "frontier", "Expected cost against risk", Axis(wording.with_unit("CVaR", shape.currency)), [panel], caption
+        )
+    ]

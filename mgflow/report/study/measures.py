@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mgflow.report.study.shape import Shape
+from mgflow.report.wording import with_unit
 
 RATES = {
     "survivability": "Rule that operators can follow",
@@ -37,7 +38,7 @@ class Measure:
         return NAMES_ALONE.get(column) or (self.title if name == self.title else f"{self.title}, {name.lower()}")
 
     def heading(self, column: str) -> str:
-        return f"{self.name(column)} ({self.unit})" if self.unit else self.name(column)
+        return with_unit(self.name(column), self.unit)
 
 
 def measures(shape: Shape) -> list[Measure]:

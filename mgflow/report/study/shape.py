@@ -28,7 +28,7 @@ class Factor:
 
     @property
     def label(self) -> str:
-        return f"{self.key} ({self.unit})" if self.unit else self.key
+        return wording.with_unit(self.key, self.unit)
 
     @property
     def is_even(self) -> bool:
