@@ -123,7 +123,7 @@ def _check_scenario(runs: Dispatch, scenario: Scenario, response: np.ndarray) ->
 
 
 def _check_agreement(runs: Runs, members: np.ndarray, response: np.ndarray) -> None:
-    """Each run agrees with the run without an outage until its own begins, and with the next shorter until that ends."""
+    """A run agrees with the one without an outage until its own begins, and with the next shorter until that ends."""
     site, outages = runs.site, members[1:]
     longer = outages[1:][runs.outage_start[outages[1:]] == runs.outage_start[outages[:-1]]]
     left, right = np.append(np.full(len(outages), members[0]), longer - 1), np.append(outages, longer)

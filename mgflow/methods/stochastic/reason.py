@@ -19,7 +19,7 @@ from mgflow.spec import Study
 
 GENERAL = "The site has a plan, but none under which every scenario and outage has a dispatch."
 REMEDIES = {
-    "surplus": "has {} that nothing can take. Make renewables curtailable, lower p_min, drop must_run, or allow exports.",
+    "surplus": "has {} that nothing can take. Make renewables curtailable, lower p_min, or drop must_run.",
     "shortfall": (
         "lacks {} for what cannot be shed. Give flexible loads a value_of_lost_load, lower final_energy, or add "
         "generation."

@@ -61,6 +61,8 @@ class Benders:
         guess = self.stages.first_guess(probability)
         self._fence_in(guess)
         core, self.bound = self._descend(guess, deadline)
+        if self.bound == math.inf and self.best is None:
+            raise NoSolution
         self.is_integer = True
         while not self._is_within(self.value, self.bound, 1) and self.settings.seconds_left:
             start = None if self.best is None else self.best[self.stages.columns]
@@ -116,8 +118,6 @@ class Benders:
             step = min(1.2 * step, 1) if point.slope @ direction <= 0 else max(0.8 * step, SHORTEST_STEP)
             core = point if point.value <= core.value else core
         self.master.keep_binding_cuts()
-        if bound == math.inf and self.bound == -math.inf:
-            raise NoSolution
         return core.first, bound
 
     def _enforce_balance(self, core: Point) -> Point:

@@ -1,0 +1,149 @@
+"""What a stochastic plan is expected to cost, what its bad days cost, and how it fares on other forecasts."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mgflow.report import wording
+from mgflow.report.axis import Axis, periods
+from mgflow.report.chart import Band, Chart, Line, Mark, Panel, Rule, Steps, Table, Tile
+from mgflow.report.colours import BLUE, GREY, INK, ORANGE, RED, SKY
+from mgflow.report.reserves import reserve_chart
+from mgflow.report.sections import study_of
+from mgflow.results import summary
+
+FIGURES = ("reserves", "risk", "scenarios")
+TESTS = {"out_of_sample": "This plan, on fresh samples", "forecast_plan": "Plan on the forecast alone, no reserves"}
+# Below this share of the spread, the scenarios' own CVaR is far too kind.
+THIN_SPREAD = 0.8
+MOST_POINTS = 400
+
+
+def _tail(result: xr.Dataset) -> str:
+    return f"the worst {wording.percent(1 - study_of(result)['method']['confidence'])}"
+
+
+def _outcome(result: xr.Dataset, figures: dict[str, Any]) -> str:
+    cost, cvar = (wording.money(result, figures[key]) for key in ("expected_cost", "cvar"))
+    not_served = wording.energy(result, figures["expected_energy_not_served"])
+    surplus = figures.get("expected_surplus", 0)
+    absorbed = f" and {wording.energy(result, surplus)} of surplus" if surplus > wording.ROUND_OFF else ""
+    return f"expected cost {cost}, CVaR {cvar}, with {not_served} not served{absorbed} on average"
+
+
+def sentences(result: xr.Dataset) -> list[str]:
+    figures = summary(result)
+    if not figures["audit"]["passed"]:
+        return ["The audit does not confirm the plan's expected cost or its CVaR."]
+    states = wording.count(result.sizes["run"] // figures["scenarios"], "grid state")
+    said = [
+        f"Over {wording.count(figures['scenarios'], 'scenario')} and {states}: {_outcome(result, figures)}.",
+        f"These costs are net of retail revenue, and the CVaR is the mean of {_tail(result)} of outcomes.",
+    ]
+    if figures.get("spread_kept", 1) < THIN_SPREAD:
+        said.append(
+            f"The scenarios keep {wording.percent(figures['spread_kept'], 0)} of the samples' spread, so they "
+            "understate the risk and the reserves needed. Raise scenarios.keep, or set it to scenarios.samples."
+        )
+    if "out_of_sample" in figures:
+        fresh = wording.count(result.sizes["sample"], "fresh sample")
+        said.append(f"On {fresh}: {_outcome(result, figures['out_of_sample'])}.")
+    if "forecast_plan" in figures:
+        alone = _outcome(result, figures["forecast_plan"])
+        said.append(f"A plan made on the forecast alone, which buys no reserves, would give {alone}.")
+    return said
+
+
+def tiles(result: xr.Dataset) -> list[Tile]:
+    figures, currency = summary(result), result.attrs["currency"]
+    if not figures["audit"]["passed"]:
+        return []
+    found = []
+    for key, label in (("expected_cost", "Expected net cost"), ("cvar", f"CVaR, {_tail(result)}")):
+        fresh = figures.get("out_of_sample")
+        note = f"{wording.amount(fresh[key])} on fresh samples" if fresh else "over the scenarios"
+        found.append(Tile(label, wording.amount(figures[key]), currency, note, key=key))
+    return found
+
+
+def charts(result: xr.Dataset) -> list[Chart]:
+    caption = (
+        "No dispatch moves further from the plan than this. A reserve without a price shows the most that is used."
+    )
+    return [reserve_chart(result, caption), _risk_chart(result), _scenario_chart(result)]
+
+
+def _exceedance(name: str, cost: np.ndarray, probability: np.ndarray, colour: str) -> Line:
+    """The staircase of the probability that the cost is higher than x."""
+    order = np.argsort(cost)
+    order = order[probability[order] > 0]
+    above = np.maximum(1 - probability[order].cumsum(), 0)
+    shown = np.unique(np.linspace(0, len(order) - 1, MOST_POINTS).round().astype(int))
+    heights = np.append(1, np.repeat(above[shown], 2)[:-1])
+    return Line(name, 100 * heights, x=np.repeat(cost[order][shown], 2), colour=colour)
+
+
+def _risk_chart(result: xr.Dataset) -> Chart:
+    figures, probability = summary(result), result["run_probability"].values
+    marks: list[Mark] = [_exceedance("This plan, on its scenarios", result["run_cost"].values, probability, BLUE)]
+    states = probability.reshape(figures["scenarios"], -1).sum(axis=0)
+    for (test, label), colour in zip(TESTS.items(), (ORANGE, GREY), strict=True):
+        if test in figures:
+            weights = np.outer(result["sample_probability"].values, states).ravel()
+            marks.append(_exceedance(label, result[f"{test}_cost"].values.ravel(), weights, colour))
+    marks += [
+        Rule("Expected cost", figures["expected_cost"], upright=True, colour=INK),
+        Rule("CVaR", figures["cvar"], upright=True, colour=RED),
+    ]
+    currency = result.attrs["currency"]
+    axis = Axis("Cost net of revenue" + (f" ({currency})" if currency else ""))
+    caption = (
+        f"Further left is better. The upright lines are over the scenarios; the CVaR is the mean of {_tail(result)}."
+    )
+    panel = Panel("Probability of a higher cost", "%", marks, height=1.6, y_range=(0, 102))
+    return Chart("risk", "The spread of the cost", axis, [panel], caption)
+
+
+def _scenario_chart(result: xr.Dataset) -> Chart:
+    unit, probability = result.attrs["power_unit"], result["run_probability"].values
+
+    def net_load(prefix: str) -> np.ndarray:
+        return result[f"{prefix}load_demand"].values.sum(-1) - result[f"{prefix}renewable_output"].values.sum(-1)
+
+    def fan(forecast: np.ndarray, values: np.ndarray) -> list[Mark]:
+        band = Band("Range of the scenarios", values.max(axis=0), low=values.min(axis=0), colour=SKY)
+        return [band, Steps("Forecast", forecast, colour=INK)]
+
+    panels = [Panel("Load less renewables", unit, fan(net_load(""), net_load("scenario_")))]
+    if result["grid_connected"]:
+        prices = fan(result["grid_price"].values, result["scenario_grid_price"].values)
+        panels.append(Panel("Grid price", result["grid_price"].attrs["units"], prices, height=0.8))
+    period = np.arange(result.sizes["time"])
+    is_out = (period >= result["run_outage_start"].values[:, None]) & (
+        period < result["run_outage_end"].values[:, None]
+    )
+    if is_out.any():
+        title = "Probability of no grid"
+        panels.append(Panel(title, "%", [Steps(title, 100 * probability @ is_out, colour=GREY)], height=0.6))
+    shed = probability @ (result["run_load_shed"].values.sum(-1) + result["run_flexible_shed"].values.sum(-1))
+    if shed.max() > wording.ROUND_OFF:
+        title = "Expected load shed"
+        panels.append(Panel(title, unit, [Steps(title, shed, colour=RED)], height=0.6))
+    return Chart("scenarios", "What the plan prepares for", periods(result), panels)
+
+
+def tables(result: xr.Dataset) -> list[Table]:
+    figures, energy = summary(result), f"{result.attrs['power_unit']}h"
+    keys = ("expected_cost", "standard_error", "cvar", "expected_energy_not_served", "expected_surplus")
+    tested = {"This plan, on its scenarios": figures | {"expected_surplus": 0.0}}
+    tested |= {label: figures[test] for test, label in TESTS.items() if test in figures}
+    header = ["", "Expected cost", "Its standard error", "CVaR", f"Not served ({energy})", f"Surplus ({energy})"]
+    rows = [[label, *(found.get(key) for key in keys)] for label, found in tested.items()]
+    caption = "Commitments, set points and reserves are held fixed, and each sample gets its best dispatch within them."
+    if "surplus_cost" in figures:
+        caption += (
+            f" A surplus that they cannot absorb costs {wording.money(result, figures['surplus_cost'])} per {energy}."
+        )
+    paid: list[list[str | float | None]] = [[name.capitalize(), cost] for name, cost in figures["reserve_cost"].items()]
+    return [Table("Cost and risk", header, rows, caption), Table("Cost of reserves", ["Held by", "Cost"], paid)]
