@@ -31,5 +31,5 @@ def formulate(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study) -> Formul
 
 def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Progress | None = None) -> xr.Dataset:
     problem = formulate(inputs, scenarios, study)
-    solution = optimise(problem.model, problem.objectives, start_clock(study.solver), progress=progress)
+    solution = optimise(problem.model, problem.objectives, start_clock(study.solver), "auto", progress=progress)
     return plan_result(problem.plan, solution)

@@ -3,7 +3,7 @@
 import enum
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from mgflow.errors import InputError, MgflowError
 from mgflow.solver.program import Program
+from mgflow.solver.watching import watched
 
 
 class Status(enum.StrEnum):
@@ -28,6 +29,10 @@ class Outcome:
     bound: float = -math.inf
 
 
+def ignore(gap: float) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Settings:
     name: str = "highs"
@@ -35,6 +40,7 @@ class Settings:
     deadline: float = math.inf  # on time.monotonic's clock
     threads: int = 1
     options: Mapping[str, Any] = field(default_factory=dict)
+    show_gap: Callable[[float], None] = ignore
 
     @property
     def seconds_left(self) -> float:
@@ -52,9 +58,12 @@ def run(program: Program, settings: Settings, start: np.ndarray | None = None) -
 
         return run_through_linopy(program, settings)
     highs = load(program, settings)
-    if start is not None and program.integer.any():
+    if not program.integer.any():
+        return finish(highs)
+    if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    return finish(highs, is_mip=bool(program.integer.any()))
+    with watched(highs, settings.show_gap):
+        return finish(highs, is_mip=True)
 
 
 _threads_in_use = 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from mgflow.errors import Infeasible, OutOfTime
 from mgflow.model.algebra import Linear
-from mgflow.solver.backend import Outcome, Settings, Status, run
+from mgflow.solver.backend import Outcome, Settings, Status, ignore, run
 from mgflow.solver.master import Master
 from mgflow.solver.relaxation import Relaxation
 
@@ -20,6 +20,7 @@ ABSOLUTE_GAP = 1e-5
 LEADING_GAP = 1e-6
 # A schedule in hand when time runs out is still checked and polished, with LPs alone.
 GRACE_SECONDS = 5.0
+STRICT_INTEGERS = {"mip_feasibility_tolerance": 1e-9}
 BRIEF_SEARCH = {"mip_max_nodes": 100, "mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 
 
@@ -45,7 +46,7 @@ class Search:
     """Minimises one objective. The master is a relaxation, so its bound holds for the whole model."""
 
     def __init__(self, master: Master, objective: Linear, settings: Settings, progress: Progress | None) -> None:
-        self.master, self.settings, self.progress = master, settings, progress
+        self.master, self.settings, self.progress = master, replace(settings, show_gap=self._show_gap), progress
         self.cost, self.offset, self.unit = master.matrices.costs_of(objective)
         self.has_integers = bool(master.matrices.integer.any())
         self.best: np.ndarray | None = None
@@ -102,7 +103,9 @@ class Search:
         is_kept = program.integer & (np.abs(values - values.round()) < 1e-6)
         lower, upper = (np.where(is_kept, values.round(), bound) for bound in (program.lower, program.upper))
         options = {**self.settings.options, **(BRIEF_SEARCH if self.settings.name == "highs" else {})}
-        outcome = run(replace(program, lower=lower, upper=upper), replace(self.settings, options=options))
+        outcome = run(
+            replace(program, lower=lower, upper=upper), replace(self.settings, options=options, show_gap=ignore)
+        )
         if outcome.values is not None:
             self._settle(self.master.spread(outcome.values), outcome)
 
@@ -121,7 +124,9 @@ class Search:
                 outcome = run(program.with_integers_of(columns[self.master.has_column]), settings)
             if outcome.status == Status.OPTIMAL and outcome.values is not None:
                 candidate = self.master.spread(outcome.values)
-            elif is_first and source is not None:
+            elif is_first and source and outcome.status == Status.INFEASIBLE and self._demand_whole_numbers():
+                return False
+            elif is_first and source:
                 candidate = columns  # feasible within the integer tolerance only; the audit will judge it
             else:
                 return False
@@ -132,6 +137,17 @@ class Search:
             if completed is not None:
                 return is_first
             is_first = False
+
+    def _demand_whole_numbers(self) -> bool:
+        """The solution lived on the integer tolerance. Narrow that for the next round, if it can be."""
+        if self.settings.name != "highs" or STRICT_INTEGERS.keys() <= self.settings.options.keys():
+            return False
+        self.settings = replace(self.settings, options={**STRICT_INTEGERS, **self.settings.options})
+        return True
+
+    def _show_gap(self, gap: float) -> None:
+        if self.progress and gap < 1:
+            self.progress(f"Solving: within {100 * gap:.2g} % of this round's optimum")
 
     def _offer(self, columns: np.ndarray) -> None:
         value = float(self.cost @ columns + self.offset)

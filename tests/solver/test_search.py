@@ -1,5 +1,6 @@
 """What the search says when time runs out, and its way to other solvers."""
 
+import signal
 from dataclasses import replace
 
 import highspy
@@ -9,9 +10,12 @@ from sites import cost, random_site, town
 import mgflow
 from mgflow import pipeline
 from mgflow.inputs import prepare
+from mgflow.methods import islanding
 from mgflow.solver import search
-from mgflow.solver.backend import Status
+from mgflow.solver.backend import Settings, Status
+from mgflow.solver.master import Master
 from mgflow.solver.other_solvers import run_through_linopy
+from mgflow.solver.program import Matrices
 
 ISLANDING = {"name": "islanding", "duration": 1}
 
@@ -54,6 +58,20 @@ def test_the_way_through_linopy_reaches_the_same_optimum(monkeypatch):
 def test_an_unknown_solver_or_option_is_bad_input(solver, words):
     with pytest.raises(mgflow.InputError, match=words):
         mgflow.solve(study(town([1]), {"name": "economic"}, **solver))
+
+
+def test_ctrl_c_stops_a_search_and_is_not_taken_for_a_time_limit():
+    inputs = prepare(study(random_site(0)))
+    problem = islanding.formulate(inputs, pipeline.make_scenarios(inputs), study(random_site(0)))
+    matrices = Matrices(problem.model)
+    program = Master(matrices).program(*matrices.costs_of(problem.plan.cost)[:2])
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            search.run(program, Settings(show_gap=lambda gap: signal.raise_signal(signal.SIGINT)))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_one_process_can_change_its_threads():

@@ -21,6 +21,7 @@ class ChanceMaster(Master):
     def __init__(self, matrices: Matrices, problem: Formulation, required: np.ndarray) -> None:
         super().__init__(matrices)
         self.problem = problem
+        self.has_row[:] = True  # the implied rows too, which tighten the relaxation
         self.period, self.level = np.nonzero(required > 0)
         self.deviation = problem.spread[self.period, 0]
         is_certain = self.deviation == 0
