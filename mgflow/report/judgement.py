@@ -77,7 +77,7 @@ def _solver(result: xr.Dataset, figures: dict[str, Any]) -> str:
         return "The solver finished, but its claims do not count without the audit."
     if study["method"]["name"] == "survivability":
         return (
-            "The rule is the best that a search found. The solver proved only that the plan is the cheapest under it."
+            "The rule is the best that a search found. The solver proved only the plan optimal, given the rule."
         )
     if study.get("rolling"):
         return f"Each window is optimal{within}. The whole horizon, seen at once, may have a cheaper plan."
