@@ -59,9 +59,12 @@ def write_scaling_study() -> None:
         "method": {"name": "islanding", "duration": "1h"},
         "solver": {"time_limit": "5min"},
         "sweep": {"method.algorithm": ["auto", "integrated"]},
-        "cases": {f"{n}-loads": {"site.flexible_loads": flexible_loads(n, seed=1)} for n in (10, 25, 50, 75, 100)},
     }
-    text = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, width=120)
+    text = yaml.safe_dump(content, sort_keys=False, default_flow_style=None) + "cases:\n"
+    for count in (10, 25, 50, 75, 100):
+        text += f"  {count}-loads:\n    site.flexible_loads:\n"
+        for name, load in flexible_loads(count, seed=1).items():
+            text += f"      {name}: {yaml.safe_dump(load, sort_keys=False, default_flow_style=True, width=200)}"
     (CONFIG / "studies" / "optional" / "khodaei-scaling.yaml").write_text(header + text)
 
 
