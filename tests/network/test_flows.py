@@ -34,17 +34,17 @@ def test_export_is_held_by_the_highest_voltage():
 
 
 def test_a_load_draws_reactive_power_and_units_give_no_more_than_is_needed():
-    result = solve(two_buses([40], power_factor=0.8, resistance=0.08, reactance=0.16, generator={"must_run": True}))
-    # 40 kW and 30 kvar would drop 0.02 + 0.03, just the limit.
-    assert result["bus_voltage"].values[0] == pytest.approx([1, 0.95])
-    assert result["generator_reactive_power"].item() == pytest.approx(0, abs=1e-6)
-    assert result["grid_reactive_power"].item() == pytest.approx(30)
+    result = solve(two_buses([20, 40], power_factor=0.8, resistance=0.08, reactance=0.16, generator={"must_run": True}))
+    # 40 kW and 30 kvar would drop 0.02 + 0.03, just the limit. 5 kvar from the generator keep a margin of 0.005.
+    assert result["bus_voltage"].sel(bus="b").values == pytest.approx([0.975, 0.955])
+    assert result["generator_reactive_power"].values[:, 0] == pytest.approx([0, 5], abs=1e-6)
+    assert result["grid_reactive_power"].values == pytest.approx([15, 25])
 
 
 def test_a_generator_gives_reactive_power_only_while_it_runs():
     result = solve(two_buses([80], power_factor=0.8, resistance=0, reactance=0.16, generator={"no_load_cost": 7}))
     assert mgflow.summary(result)["cost"] == pytest.approx(80 + 7)
-    assert result["generator_reactive_power"].item() == pytest.approx(10)
+    assert result["generator_reactive_power"].item() == pytest.approx(15)
 
 
 @pytest.mark.parametrize("factor", [0.99, 0.6])
@@ -54,6 +54,11 @@ def test_the_polygon_lies_inside_the_circle_by_under_one_percent(factor):
         solve(site)
     site["network"]["lines"]["ab"]["limit"] = 1 / factor * 1.01
     assert cost(site) == pytest.approx(1)
+
+
+def test_limits_that_bind_together_are_blamed_on_the_network():
+    with pytest.raises(Infeasible, match="50 kW short, as several limits of the network bind"):
+        solve(two_buses(resistance=0.16, limit=50) | {"generators": {}})
 
 
 def test_a_mesh_shares_flow_by_impedance():
@@ -188,7 +193,7 @@ def test_a_site_without_a_network_holds_none_of_it():
 
 
 def least_shed_and_cost(seed, **keys):
-    result = solve(random_feeder(seed), "islanding", duration=1, starts=[1, 3], shedding="last_resort", **keys)
+    result = solve(random_feeder(seed), "islanding", duration=1, starts=[0, 1], shedding="last_resort", **keys)
     return mgflow.summary(result)["shed_energy"], mgflow.summary(result)["cost"]
 
 

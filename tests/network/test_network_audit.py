@@ -27,7 +27,7 @@ def shifted(dataset, name, change):
         ("line_power", 1, "line_flow"),
         ("run_line_reactive_power", 1, "line_flow"),
         ("line_loading", 0.01, "line_flow"),
-        ("line_limit", -110, "line_limit"),
+        ("line_limit", -150, "line_limit"),
         ("grid_reactive_power", 1, "reactive_balance"),
         ("run_grid_reactive_power", 1, "grid_outage"),
         ("run_generator_reactive_power", -1, "reactive_balance"),

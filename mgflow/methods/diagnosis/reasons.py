@@ -12,6 +12,10 @@ from mgflow.methods.diagnosis.isolation import component_reasons
 from mgflow.methods.diagnosis.trials import Trial, first_true
 
 REMEDIES_SHOWN = 3
+WHOLE_NETWORK = Culprit(
+    "several limits of the network bind at once (on one bus it could be done)",
+    "strengthen the lines or move supply nearer to the loads",
+)
 
 
 def plan_reasons(trial: Trial) -> Iterator[str]:
@@ -67,6 +71,11 @@ def _balance_reasons(trial: Trial, head: str, first: int, end: int) -> Iterator[
         found.append(culprit)
         yield _sentence(head, found, general)
     note = ""
+    if not found and "bus" in trial.inputs.dims:
+        one_bus = replace(trial, inputs=trial.inputs.drop_dims(["bus", "line"]))
+        if one_bus.is_feasible():
+            found, general = [WHOLE_NETWORK], []
+            yield _sentence(head, found, general)
     if not found:
         # Several faults, or one that no limit explains. Then blame what would at least mend this period.
         if found := list(islice(culprits(trial, lambda lifted: lifted.lasts_until(period + 1)), 1)):

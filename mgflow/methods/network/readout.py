@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mgflow.errors import MgflowError
+from mgflow.model.algebra import total
 from mgflow.model.builder import Model
 from mgflow.model.dispatch import Dispatch
 from mgflow.model.network import NetworkFlows
@@ -57,7 +58,7 @@ def voltages(network: Network, injected: np.ndarray, floats: np.ndarray) -> np.n
 
 
 def least_reactive_power(scope: Scope, flows: NetworkFlows, solution: Solution) -> list[np.ndarray] | None:
-    """Reactive power costs nothing, so the solver leaves it at any limit. This is the least that the dispatch needs."""
+    """Reactive power costs nothing, so the solver leaves it anywhere. This is the least that keeps the margins."""
     model = Model(scope.site.power_scale)
     scope = replace(scope, model=model)
     terminals, sizes = [], []
@@ -70,9 +71,11 @@ def least_reactive_power(scope: Scope, flows: NetworkFlows, solution: Solution) 
     if not model.width:
         return None
     active = Injections.of(solution[flows.active.power], 0, 0, flows.active.bus, flows.active.direction)
-    limit_network(scope, flows.network, Injections.join([active, *terminals]))
+    kept = limit_network(scope, flows.network, Injections.join([active, *terminals]), seek_margins=True)
+    # A full margin is worth about as much reactive power as the site's peak load.
+    objective = total(sizes) - 10 * scope.site.power_scale * kept.sum()
     try:
-        least = minimise(Master(matrices_of(model)), [sum(sizes[1:], sizes[0])], Settings())
+        least = minimise(Master(matrices_of(model)), [objective], Settings())
     except MgflowError:  # only round-off can shut out the values in hand, which then stand
         return None
     return [least[terminal.power] for terminal in terminals]

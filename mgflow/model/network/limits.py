@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mgflow.model.algebra import Linear
 from mgflow.model.network.injections import Injections
 from mgflow.model.network.sensitivity import Network, without_round_off
 from mgflow.model.scope import Scope
@@ -9,6 +10,8 @@ from mgflow.model.scope import Scope
 # The polygon inside a line's circle has a vertex on each axis, and gives up under 1 % of the limit between them.
 POLYGON_SIDES = 24
 TYPICAL_VOLTAGE_CHANGE = 0.01
+# Room for the losses that the model leaves out, kept where it costs nothing: per unit, and as a share of the limit.
+VOLTAGE_MARGIN, LINE_MARGIN = 0.005, 0.05
 
 
 def floating_nodes(scope: Scope) -> np.ndarray:
@@ -16,14 +19,19 @@ def floating_nodes(scope: Scope) -> np.ndarray:
     return scope.nodes.islanded | (not scope.site.grid.connected)
 
 
-def limit_network(scope: Scope, network: Network, injections: Injections) -> None:
+def limit_network(scope: Scope, network: Network, injections: Injections, seek_margins: bool = False) -> Linear:
+    """Returns, for each node, the share of the voltages' margin that it keeps plus that of the lines'."""
+    voltage_margin, line_margin = (
+        scope.variable(name, None, upper=1, where=seek_margins, scale=1) for name in ("voltage_margin", "line_margin")
+    )
     reactive = (injections.power * injections.direction.imag).sum(axis=1)
     scope.constrain("reactive_balance", reactive == 0, floating_nodes(scope), scope.conditions.balance_role)
-    limit_voltages(scope, network, injections)
-    limit_lines(scope, network, injections)
+    limit_voltages(scope, network, injections, voltage_margin, VOLTAGE_MARGIN * seek_margins)
+    limit_lines(scope, network, injections, line_margin, LINE_MARGIN * seek_margins)
+    return voltage_margin + line_margin
 
 
-def limit_voltages(scope: Scope, network: Network, injections: Injections) -> None:
+def limit_voltages(scope: Scope, network: Network, injections: Injections, kept: Linear, margin: float) -> None:
     floats, size = floating_nodes(scope), float(np.abs(network.rise).max())
     rise = without_round_off(injections.effect(network.rise).real, size)
     room_below, room_above = 1 - network.buses.min_voltage, network.buses.max_voltage - 1
@@ -33,9 +41,9 @@ def limit_voltages(scope: Scope, network: Network, injections: Injections) -> No
     as_power = scope.site.power_scale / TYPICAL_VOLTAGE_CHANGE / 10
     for name, sign, room in (("bus_min_voltage", -1, room_below), ("bus_max_voltage", 1, room_above)):
         weights, origin_room = sign * rise, np.where(floats, room[network.origin], 0)[:, None]
-        may_bind = (injections.most(weights) + origin_room > room) & ~_is_shielded(network, injections, weights, room)
-        node, bus = np.nonzero(may_bind)
-        deviation = injections.sums(weights, node, bus) + sign * shift[node]
+        may_bind = injections.most(weights) + origin_room + margin > room
+        node, bus = np.nonzero(may_bind & ~_is_shielded(network, injections, weights, room))
+        deviation = injections.sums(weights, node, bus) + (sign * shift + margin * kept)[node]
         scope.constrain(name, as_power * deviation <= as_power * room[bus], role=scope.conditions.balance_role)
 
 
@@ -55,12 +63,12 @@ def _is_shielded(network: Network, injections: Injections, weights: np.ndarray, 
     return shielded
 
 
-def limit_lines(scope: Scope, network: Network, injections: Injections) -> None:
+def limit_lines(scope: Scope, network: Network, injections: Injections, kept: Linear, margin: float) -> None:
     limited = np.flatnonzero(np.isfinite(network.lines.limit))
     flow = injections.effect(network.flow[limited])
     normals = np.exp(2j * np.pi * (np.arange(POLYGON_SIDES) + 0.5) / POLYGON_SIDES)
     reach = network.lines.limit[limited] * np.cos(np.pi / POLYGON_SIDES)
-    may_bind = np.stack([injections.most((flow / normal).real) > reach for normal in normals], axis=2)
+    may_bind = np.stack([injections.most((flow / normal).real) > reach * (1 - margin) for normal in normals], axis=2)
     node, line = np.nonzero(may_bind.any(axis=2))
     if not len(node):
         return
@@ -76,4 +84,4 @@ def limit_lines(scope: Scope, network: Network, injections: Injections) -> None:
         parts.append(part)
     pair, side = np.nonzero(may_bind[node, line])
     along_normal = parts[0][pair] * normals.real[side] + parts[1][pair] * normals.imag[side]
-    scope.constrain("line_limit", along_normal <= reach[line[pair]])
+    scope.constrain("line_limit", along_normal <= reach[line[pair]] * (1 - margin * kept[node[pair]]))
