@@ -54,13 +54,13 @@ def _child(batch: Plan, step: str, cases: list[PlannedCase], position: Any) -> N
 
 def run_case(batch: Plan, step: str, case: PlannedCase, progress: Any = None) -> None:
     """Run one step of one case, unless it is done or an earlier step failed. A failure is noted, not raised."""
-    from mgflow.workflow import steps
-
     if _error_file(batch, case).exists():
         return
     began = time.monotonic()
     try:
         if not batch.space.is_done(case.name, step, case.keys[step]):
+            from mgflow.workflow import steps  # heavy, and only ever in the child
+
             getattr(steps, step)(batch, case, progress)
             print(f"{case.name}: {step} took {time.monotonic() - began:.2f} s", file=sys.stderr, flush=True)
     except MgflowError as error:
