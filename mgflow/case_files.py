@@ -9,8 +9,9 @@ import xarray as xr
 
 from mgflow import report, results
 from mgflow.errors import Infeasible, InputError, OutOfTime
+from mgflow.results.folder import PARTIAL_FILES, STATE_FILE
 
-RESULT_FILES = ("summary.json", "schedule.csv", "result.nc")
+RESULT_FILES = ("summary.json", "schedule.csv", "result.nc", STATE_FILE)
 REPORT_FILE = "report.html"
 STRESS_FILES = ("stress.json", "stress.nc")
 
@@ -24,12 +25,13 @@ def write_result(result: xr.Dataset, folder: Path) -> list[str]:
     """Replace the folder's result, and return the files' names."""
     _remove_derived(folder)
     results.write_result(result, folder)
-    return list(RESULT_FILES)
+    return [name for name in RESULT_FILES if (folder / name).exists()]
 
 
-def write_failure(error: Infeasible | OutOfTime, folder: Path) -> None:
+def write_failure(error: Infeasible | OutOfTime, folder: Path) -> list[str]:
     _remove_derived(folder)
     results.write_failure(error, folder)
+    return ["summary.json", *(PARTIAL_FILES if error.solved is not None else ())]
 
 
 def stress_to_show(result: xr.Dataset, folder: Path, progress: Callable[..., None] | None = None) -> xr.Dataset | None:
@@ -71,7 +73,7 @@ def stored_stress(folder: Path) -> xr.Dataset | None:
 
 def remove_case(folder: Path) -> None:
     _remove_derived(folder)
-    _remove(folder, RESULT_FILES)
+    _remove(folder, [*RESULT_FILES, *PARTIAL_FILES])
 
 
 def remove_pages(folder: Path) -> None:

@@ -11,7 +11,7 @@ import typer
 
 from mgflow.errors import MgflowError
 
-COMMANDS = ("init", "check", "inputs", "solve", "run", "audit", "stress", "compare")
+COMMANDS = ("init", "check", "inputs", "solve", "run", "audit", "stress", "state", "compare")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 app = typer.Typer(

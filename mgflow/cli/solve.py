@@ -32,6 +32,7 @@ def solve(
     whole = load_study(study, read_settings(settings))
     chosen, title = _one_case(whole, study, case), ": ".join(filter(None, [whole.title or study.stem, case]))
     require_folder(out)
+    _keep_state_file(chosen, out)
     with terminal.progress("Reading the inputs") as progress:
         from mgflow import case_files, pipeline, report, results
         from mgflow.inputs import prepare
@@ -43,6 +44,9 @@ def solve(
             case_files.write_failure(error, out)
             if not schedule_only:
                 report.write_failure_report(error, out, title)
+            if error.solved is not None:
+                kept = f"The plan before that window is in {out / 'partial_schedule.csv'}. It is not audited."
+                raise type(error)(f"{error}\n{kept}") from None
             raise
         if not schedule_only:
             result = pipeline.evaluate(result, progress)
@@ -56,6 +60,12 @@ def solve(
     terminal.warn(summary["warnings"])
     terminal.list_files(out, written)
     terminal.require_passed(summary["audit"]["violations"], "this schedule")
+
+
+def _keep_state_file(study: Study, out: Path) -> None:
+    state = study.site.state
+    if state and state.name in ("state.yaml", "partial_state.yaml") and state.parent == out.resolve():
+        raise study.error("site.state", "lies in --out, where this result would replace it. Give --out another folder.")
 
 
 def _one_case(study: Study, path: Path, name: str | None) -> Study:

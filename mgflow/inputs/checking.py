@@ -8,6 +8,7 @@ from mgflow.inputs import prepare
 from mgflow.inputs.cautions import site_warnings
 from mgflow.inputs.network import read_feeder
 from mgflow.inputs.reading import SeriesCache, SiteReader
+from mgflow.inputs.state import with_state
 from mgflow.inputs.tasks import list_tasks
 from mgflow.spec import Study, expand_cases
 from mgflow.spec.quantities import PRICE, PROBABILITY, walk_series
@@ -47,7 +48,7 @@ def _check_site(reader: SiteReader) -> None:
         reader.warnings += json.loads(prepare(study).attrs["warnings"])
         return
     reader.read_all()
-    list_tasks(study, reader.warnings)
+    list_tasks(with_state(study, reader.warnings), reader.warnings)
     if study.site.network:
         reader.warnings += read_feeder(study).warnings
 

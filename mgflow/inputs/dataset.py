@@ -15,6 +15,7 @@ from mgflow.inputs.constants import ENERGY, ONE, POWER, Variable, constants
 from mgflow.inputs.network import read_feeder
 from mgflow.inputs.network.variables import with_network
 from mgflow.inputs.reading import SiteReader
+from mgflow.inputs.state import with_state
 from mgflow.inputs.tasks import Task, list_tasks
 from mgflow.inputs.varying import SECTIONS, Columns, apply_demand_response, blank_variables, draw_errors
 from mgflow.spec import Site, Study, expand_cases, stored_study
@@ -23,7 +24,8 @@ from mgflow.spec.quantities import walk_series
 
 
 def build_dataset(study: Study) -> xr.Dataset:
-    study = _only_case(study)
+    warnings: list[str] = []
+    study = with_state(_only_case(study), warnings)
     site, reader = study.site, SiteReader(study)
     variables = blank_variables(site)
     columns = Columns(site, {name: values for name, (_, values, _) in variables.items()})
@@ -34,7 +36,7 @@ def build_dataset(study: Study) -> xr.Dataset:
     draw_errors(study, columns)
     apply_demand_response(study, columns)
     feeder = read_feeder(study) if site.network else None
-    warnings = [*reader.warnings, *site_warnings(study), *(feeder.warnings if feeder else [])]
+    warnings += [*reader.warnings, *site_warnings(study), *(feeder.warnings if feeder else [])]
     variables |= constants(site) | _months(site) | _tasks(list_tasks(study, warnings))
     attrs = {
         "study": study.resolved_json(),
@@ -92,8 +94,8 @@ def _tasks(tasks: list[Task]) -> dict[str, Variable]:
     return {
         f"task_{field.name}": (
             ("task",),
-            np.array([getattr(task, field.name) for task in tasks], dtype=float if field.name == "energy" else int),
-            ENERGY if field.name == "energy" else ONE,
+            np.array([getattr(task, field.name) for task in tasks], dtype=field.type),
+            ENERGY if field.type is float else ONE,
         )
         for field in fields(Task)
     }

@@ -15,6 +15,8 @@ def describe(study: Study) -> Iterator[str]:
         yield f"Title: {study.title}"
     site = study.site
     yield f"Horizon: {_horizon(site)}"
+    if site.state:
+        yield f"State: from {site.state}"
     yield f"Grid: {_grid(site)}"
     for section in COMPONENTS:
         if names := list(getattr(site, section)):

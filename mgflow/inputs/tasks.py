@@ -27,6 +27,10 @@ class Task:
     earliest: int
     latest: int
     later: int = 0
+    # For a state file: whether the window goes on after the horizon, and the energy that falls before and after it.
+    outlasts: int = 0
+    served: float = 0.0
+    beyond: float = 0.0
 
 
 def list_tasks(study: Study, warnings: list[str]) -> list[Task]:
@@ -42,7 +46,9 @@ def _load_tasks(study: Study, index: int, name: str, load: FlexibleLoad, notes: 
     axis = study.site.time.axis
     every = _daily_spans(load, axis) if load.repeat else [_single_span(study, name, load, notes)]
     spans = [span for span in every if _overlap(span, axis) > TOLERANCE]
-    served = load.initial.served if load.initial else None
+    served, overdue = load.initial.served if load.initial else None, []
+    if load.initial and load.initial.overdue:
+        served, overdue = None, [Task(index, load.energy - (served or 0), 0, 0, 0, 0, served=served or 0)]
     if served and not (spans and spans[0][0] <= TOLERANCE) and load.shift_penalty is None:
         text = "is given, but no window is open at the horizon's start. Remove it."
         raise study.error(("site", "flexible_loads", name, "initial", "served"), text)
@@ -51,12 +57,15 @@ def _load_tasks(study: Study, index: int, name: str, load: FlexibleLoad, notes: 
     tasks: list[Task] = []
     for span in spans:
         first, end = _periods(span, axis)
-        task = Task(index, load.energy, first, end, first, end)
+        task = Task(index, load.energy, first, end, first, end, outlasts=int(span[1] > axis.hours + TOLERANCE))
         if served is not None and not tasks and (served or span[0] <= TOLERANCE):
-            task.energy, span = load.energy - served, (max(span[0], 0.0), span[1])
+            task.energy, task.served, span = load.energy - served, served, (max(span[0], 0.0), span[1])
+            if served and load.shift_penalty is not None:  # it has begun, so its window is widened and paid for
+                task.first = 0
         if load.repeat and _overlap(span, axis) < span[1] - span[0] - TOLERANCE:
             _cut(task, span, load, study, notes)
         tasks.append(task)
+    tasks = overdue + tasks
     if load.shift_penalty is not None and tasks:
         _widen(tasks, axis.periods)
     return tasks
@@ -148,6 +157,9 @@ def _cut(task: Task, span: Span, load: FlexibleLoad, study: Study, notes: list[s
     counts = range(1 if task.end == axis.periods or carries_on else shortest, periods + 1)
     amounts = [min(max(wanted, load.p_min * axis.step * n), load.p_max * axis.step * n) for n in counts]
     whole, task.energy = task.energy, min([*amounts, 0.0], key=lambda amount: abs(amount - wanted))
+    before, after = max(-span[0], 0), max(span[1] - axis.hours, 0)
+    task.beyond = (whole - task.energy) * after / (before + after)
+    task.served += whole - task.energy - task.beyond
     notes.append(
         f"the horizon's {'start' if span[0] < 0 else 'end'} cuts one of its windows to {_overlap(span, axis):g} of "
         f"{span[1] - span[0]:g} h, so it takes {task.energy:.6g} of {whole:g} {unit} there."

@@ -18,6 +18,11 @@ def limit_deferral(model: Model, site: Site, states: FlexibleStates) -> None:
     running = states.on.range_sum(tasks.earliest, tasks.latest, tasks.load) + states.later_running
     model.constrain("flexible_fewest_periods", running >= tasks.fewest_periods, tasks.fewest_periods > 0)
     model.constrain("flexible_most_periods", running <= tasks.most_periods)
+    # Running after a task's own window has closed widens it through this window's last period.
+    reach = tasks.later * states.widened[-1, tasks.load]
+    model.constrain(
+        "flexible_later_reach", states.later_running <= reach, (tasks.end < site.periods) & (tasks.later > 0)
+    )
     shortest = site.whole_periods(site.flexible.min_up)[tasks.load]
     is_open = (tasks.latest == site.periods) & (tasks.earliest < tasks.latest) & (shortest > 1)
     if site.periods_after and is_open.any():

@@ -5,32 +5,51 @@ from pathlib import Path
 import xarray as xr
 
 from mgflow.clock import time_column
-from mgflow.errors import Infeasible, InputError, MgflowError
-from mgflow.files import write_csv, write_json
+from mgflow.errors import Infeasible, InputError, NoSchedule
+from mgflow.files import write_csv, write_json, write_text
 from mgflow.results.dataset import FORMAT_VERSION, summary
 from mgflow.results.netcdf import load_dataset, save_dataset
 from mgflow.results.schedule import schedule_columns
+from mgflow.results.state import has_state, moment_of, state_text
+
+STATE_FILE = "state.yaml"
+# What a rolling study had kept when a window failed.
+PARTIAL_FILES = ("partial_schedule.csv", "partial_state.yaml")
 
 
 def write_result(result: xr.Dataset, folder: str | Path) -> None:
-    """Write result.nc, schedule.csv and summary.json. The summary comes last, and so vouches for the others."""
+    """Write result.nc, schedule.csv, state.yaml and last summary.json, which so vouches for the others."""
     folder = Path(folder)
     save_dataset(result, folder / "result.nc")
-    (folder / "summary.json").unlink(missing_ok=True)
-    columns = schedule_columns(result)
-    rows = zip(time_column(result), *(values.tolist() for values in columns.values()), strict=True)
-    write_csv(folder / "schedule.csv", [["time", *columns], *rows])
+    for name in ("summary.json", STATE_FILE, *PARTIAL_FILES):
+        (folder / name).unlink(missing_ok=True)
+    _write_schedule(result, folder / "schedule.csv")
+    if has_state(result) and summary(result)["audit"]["passed"]:
+        write_text(folder / STATE_FILE, state_text(result, result.sizes["time"]))
     write_json(folder / "summary.json", summary(result))
 
 
-def write_failure(error: MgflowError, folder: str | Path) -> None:
+def _write_schedule(result: xr.Dataset, path: Path) -> None:
+    columns = schedule_columns(result)
+    rows = zip(time_column(result), *(values.tolist() for values in columns.values()), strict=True)
+    write_csv(path, [["time", *columns], *rows])
+
+
+def write_failure(error: NoSchedule, folder: str | Path) -> None:
     """Record a case without a schedule. An earlier schedule in the folder would pass for this one's, so it goes."""
     folder = Path(folder)
     status = "infeasible" if isinstance(error, Infeasible) else "time_limit"
-    absent = dict.fromkeys(("objective", "cost", "gap"))
-    write_json(folder / "summary.json", {"status": status, "reason": str(error), **absent})
-    for name in ("result.nc", "schedule.csv"):
+    figures: dict[str, object] = {"status": status, "reason": str(error), **dict.fromkeys(("objective", "cost", "gap"))}
+    solved = error.solved
+    if solved is not None:
+        figures["solved_until"] = moment_of(solved, solved.attrs["solved_periods"])
+    write_json(folder / "summary.json", figures)
+    for name in ("result.nc", "schedule.csv", STATE_FILE, *PARTIAL_FILES):
         (folder / name).unlink(missing_ok=True)
+    if solved is not None:
+        periods, (schedule, state) = solved.attrs["solved_periods"], PARTIAL_FILES
+        _write_schedule(solved.isel(time=slice(periods)), folder / schedule)
+        write_text(folder / state, state_text(solved, periods))
 
 
 def write_stress(stress: xr.Dataset, folder: str | Path) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mgflow.errors import InputError
-from mgflow.spec.source import Origin, Setting, Source, anchored, plain, read_site
+from mgflow.spec.source import Origin, Setting, Source, anchored, anchored_site, plain, read_site
 from mgflow.spec.study import Study, build, pin
 from mgflow.spec.values import shown
 from mgflow.spec.yaml_reader import read_yaml
@@ -57,7 +57,8 @@ def _from_json(text: str) -> Study:
 
 def _with_site(source: Source) -> Source:
     """Bring a site file inline, and make the paths of series absolute."""
-    data = {k: anchored(v, source.base) if k in ("site", "method") else v for k, v in source.data.items()}
+    anchors = {"site": anchored_site, "method": anchored}
+    data = {key: anchors[key](value, source.base) if key in anchors else value for key, value in source.data.items()}
     if not isinstance(data.get("site"), str):
         return replace(source, data=data)
     site, origin = read_site(data["site"], source.base, source, source.locate(("site",))[0])

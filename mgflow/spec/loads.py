@@ -100,6 +100,10 @@ class FlexibleState(Section):
     served: NonNegative | None = Field(
         default=None, description="Energy already taken by the occurrence that is open at the start."
     )
+    overdue: bool = Field(
+        default=False,
+        description="`served` is of an occurrence whose window has closed. The rest is due under `shift_penalty`.",
+    )
 
 
 class FlexibleLoad(Section):
@@ -134,5 +138,7 @@ class FlexibleLoad(Section):
     def faults(self) -> Iterator[Fault]:
         if self.p_min > self.p_max:
             yield "p_min", f"is {self.p_min:g}, above p_max ({self.p_max:g}). Lower it, or raise p_max."
+        if self.initial and self.initial.overdue and self.shift_penalty is None:
+            yield "initial.overdue", "is true, but without shift_penalty the window is fixed. Add one, or remove this."
         if self.initial and (self.initial.served or 0) > self.energy:
             yield "initial.served", f"is {self.initial.served:g}, above energy ({self.energy:g}). Lower it."

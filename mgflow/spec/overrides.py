@@ -9,7 +9,7 @@ from mgflow.spec.base import Key, Section, dotted, keys_of, suggest
 from mgflow.spec.methods import METHODS
 from mgflow.spec.network import Line
 from mgflow.spec.site import COMPONENTS
-from mgflow.spec.source import Origin, Setting, Source, absolute, anchored, read_site
+from mgflow.spec.source import Origin, Setting, Source, absolute, anchored, anchored_site, read_site
 
 # Mappings from users' names to sections, and the mappings whose own keys are dotted.
 NAMED: dict[Key, type[Section]] = {("site", section): component for section, component in COMPONENTS.items()}
@@ -65,8 +65,12 @@ def apply(source: Source, settings: Iterable[Setting]) -> Source:
         value, origin = setting.value, Origin(path, setting.place)
         if path == ("site",) and isinstance(value, str):
             value, origin = read_site(value, setting.base, source, setting.place)
+        elif path == ("site",):
+            value = anchored_site(value, setting.base)
         elif path[0] in ("site", "method"):
-            is_file = path[-1] == "file" and isinstance(value, str) and path[-2] != "where"
+            is_file = isinstance(value, str) and (
+                path == ("site", "state") or path[-1] == "file" and path[-2] != "where"
+            )
             value = str(absolute(value, setting.base)) if is_file else anchored(value, setting.base)
         if path == ("method", "name"):
             data = {**data, "method": _for_other_method(data.get("method"), value)}

@@ -17,7 +17,7 @@ ROLLING_METHODS = ("economic", "islanding", "chance")
 class Rolling(Section):
     """Solves a long horizon window by window, and keeps each window's first `step`."""
 
-    horizon: PositiveDuration = Field(description="Length of each window.")
+    horizon: PositiveDuration = Field(description="Length of each window. `solver.time_limit` holds for each.")
     step: PositiveDuration = Field(description="How much of each window is kept.")
 
     def faults(self) -> Iterator[Fault]:

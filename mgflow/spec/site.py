@@ -2,11 +2,12 @@
 
 import unicodedata
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from mgflow.spec.base import Fault, Key, Section
+from mgflow.spec.base import Fault, Faults, Key, Section
 from mgflow.spec.generators import Generator
 from mgflow.spec.grid import Grid
 from mgflow.spec.horizon import Time
@@ -37,6 +38,11 @@ class Site(Section):
     )
     currency: str = Field(default="", description="The currency of every price and cost, such as `EUR`.")
     time: Time = Field(description="The horizon.")
+    state: Path | None = Field(
+        default=None,
+        description="A file from `mgflow state` to start from. It replaces each `initial`, `initial_energy` and "
+        "`peak_so_far`, and lowers `energy_limit` to what is left.",
+    )
     grid: Annotated[Grid | None, EMPTY_IS_ABSENT] = Field(
         default=None, description="The grid connection. Without it the site is off-grid."
     )
@@ -53,6 +59,13 @@ class Site(Section):
     @classmethod
     def _empty_list(cls, value: Any) -> Any:
         return {} if value == [] else value
+
+    @field_validator("state", mode="before")
+    @classmethod
+    def _name_of_file(cls, value: Any) -> Any:
+        if not isinstance(value, str | Path) or not str(value).strip():
+            raise Faults([("", "must be the path of a file that `mgflow state` wrote, such as yesterday/state.yaml.")])
+        return value
 
     def components(self) -> Iterator[tuple[Key, Component]]:
         """Each component under its key, such as `("generators", "diesel")`."""

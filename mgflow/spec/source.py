@@ -115,6 +115,14 @@ def anchored(value: Any, base: Path) -> Any:
     return {key: anchored(item, base) for key, item in value.items()}
 
 
+def anchored_site(site: Any, base: Path) -> Any:
+    """The same for a whole site, which may also name a state file."""
+    site = anchored(site, base)
+    if isinstance(site, dict) and isinstance(site.get("state"), str) and site["state"].strip():
+        return {**site, "state": str(absolute(site["state"], base))}
+    return site
+
+
 def absolute(name: str, base: Path) -> Path:
     """The last part stays as typed, so that a link keeps its name and its suffix."""
     path = Path(name.replace("\\", "/").replace("\0", "?"))
@@ -135,5 +143,6 @@ def read_site(name: str, base: Path, source: Source, place: str) -> tuple[Any, O
         document = read_yaml(shown)
         if isinstance(document.data, dict) and {"site", "method"} <= document.data.keys():
             raise InputError(f"{place}{': ' * bool(place)}site names {name}, which is a study. Name a site file.")
-        source.site_files[path] = anchored(document.data, path.parent), Origin(("site",), str(shown), document.lines)
+        origin = Origin(("site",), str(shown), document.lines)
+        source.site_files[path] = anchored_site(document.data, path.parent), origin
     return source.site_files[path]

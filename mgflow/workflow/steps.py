@@ -62,8 +62,8 @@ def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
     if not space.is_done(case.name, "model", case.keys["solve"]):
         (folder / "model.lp").unlink(missing_ok=True)
     if failure := result.attrs.get("failure"):
-        case_files.write_failure(FAILURES[failure](result.attrs["reason"]), folder)
-        space.record(case.name, "evaluate", key, exact=["summary.json"])
+        error = FAILURES[failure](result.attrs["reason"], result if "solved_periods" in result.attrs else None)
+        space.record(case.name, "evaluate", key, exact=case_files.write_failure(error, folder))
     else:
         space.record(case.name, "evaluate", key, exact=case_files.write_result(result, folder))
 
@@ -109,7 +109,7 @@ def _cached(batch: Plan, case: PlannedCase, step: str, work: Callable[..., xr.Da
         output = failed[0] if failed else work(*given)
     except (Infeasible, OutOfTime) as error:
         kind = next(name for name, kind in FAILURES.items() if isinstance(error, kind))
-        output = xr.Dataset(attrs={"failure": kind, "reason": str(error)})
+        output = (xr.Dataset() if error.solved is None else error.solved).assign_attrs(failure=kind, reason=str(error))
     store.save(output, batch.space.cache / case.keys[step])
     return output
 

@@ -60,7 +60,13 @@ def test_a_new_result_removes_what_was_made_from_the_old_one_and_nothing_else(ca
     (out / "mine.png").touch()
     setting = "site.generators.diesel.marginal_cost=0.05"
     assert call("solve", study, "--out", out, "--schedule-only", "--set", setting)[0] == 0
-    assert {path.name for path in out.iterdir()} == {"result.nc", "schedule.csv", "summary.json", "mine.png"}
+    assert {path.name for path in out.iterdir()} == {
+        "result.nc",
+        "schedule.csv",
+        "summary.json",
+        "state.yaml",
+        "mine.png",
+    }
     assert read(out / "summary.json")["cost"] == pytest.approx(140 * 0.05)
 
 

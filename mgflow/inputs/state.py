@@ -1,0 +1,102 @@
+"""Starting a study from a state file. The state becomes the site's own keys, so a result records where it began."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from mgflow.series.axis import HOUR, parse_instant
+from mgflow.spec import Site, Study
+from mgflow.spec.base import Fault, suggest
+from mgflow.spec.generators import Generator, GeneratorState
+from mgflow.spec.state import SavedGenerator, SavedStorage, State, read_state
+from mgflow.spec.storage import Storage, StorageState
+
+ROUND_OFF = 1e-9
+# For each section: the key of a state, and the key of the site that limits it.
+LIMITS = {"generators": ("power", "p_max"), "storage": ("energy", "capacity"), "flexible_loads": ("served", "energy")}
+
+
+def with_state(study: Study, warnings: list[str]) -> Study:
+    site, path = study.site, study.site.state
+    if path is None:
+        return study
+    if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
+        raise study.error(
+            "site.state", f"names {path}, which is not a file. Write one with `mgflow state DIR --out FILE`."
+        )
+    state, source = read_state(path)
+    if faults := [*_time_faults(state, site), *_component_faults(state, site)]:
+        raise source.error(faults)
+    changes: dict[str, Any] = {}
+    for section, start in (("generators", _generator), ("storage", _storage), ("flexible_loads", _flexible_load)):
+        units, saved = getattr(site, section), getattr(state, section)
+        changes[section] = units | {name: start(units[name], saved[name]) for name in saved}
+        absent = (name for name in units if name not in saved)
+        warnings += [f"{section}.{name} is not in {path.name}, so it starts as the site says." for name in absent]
+    if site.grid and site.grid.demand_charge and state.peak_so_far is not None:
+        charge = site.grid.demand_charge.model_copy(update={"peak_so_far": state.peak_so_far})
+        changes["grid"] = site.grid.model_copy(update={"demand_charge": charge})
+    return study.model_copy(update={"site": site.model_copy(update=changes)})
+
+
+def _time_faults(state: State, site: Site) -> Iterator[Fault]:
+    axis = site.time.axis
+    if axis.start is None:
+        if isinstance(state.time, str):
+            yield "time", f"is {state.time}, but the site has no time.start. Set it to that."
+        return
+    begins = axis.local_time(0).isoformat()
+    try:
+        agrees = abs(parse_instant(str(state.time), axis.zone) - axis.start) < HOUR / 3600
+    except ValueError:
+        yield (
+            "time",
+            f"is not a date and time, and the site begins at {begins}. If the state is of that moment, write it.",
+        )
+        return
+    if not agrees:
+        yield (
+            "time",
+            f"is {state.time}, but the site begins at {begins}. Set site.time.start to the state's time, "
+            "or write the state of that moment with `mgflow state DIR --at MOMENT`.",
+        )
+
+
+def _component_faults(state: State, site: Site) -> Iterator[Fault]:
+    if state.power_unit != site.power_unit:
+        yield "power_unit", f"is {state.power_unit}, but the site's is {site.power_unit}. Use a state of this site."
+        return
+    for section, (key, limit) in LIMITS.items():
+        units = getattr(site, section)
+        for name, saved in getattr(state, section).items():
+            if name not in units:
+                yield (section, name), f"is not among the site's {section}. {suggest(name, units)} Or remove it here."
+            elif (value := getattr(saved, key) or 0) > (most := getattr(units[name], limit)) * (1 + ROUND_OFF):
+                yield (section, name, key), f"is {value:g}, above the site's {limit} ({most:g}). Lower it."
+            elif getattr(saved, "overdue", False) and units[name].shift_penalty is None:
+                yield (section, name, "overdue"), "is true, but the load has no shift_penalty. Add one, or remove this."
+
+
+def _generator(unit: Generator, saved: SavedGenerator) -> Generator:
+    power = None if saved.power is None else min(saved.power, unit.p_max)
+    limit = unit.energy_limit
+    if limit is not None and saved.energy_left is not None:
+        limit = min(limit, saved.energy_left)
+    initial = GeneratorState(running=saved.running, since=saved.since, power=power)
+    return unit.model_copy(update={"initial": initial, "energy_limit": limit})
+
+
+def _storage(unit: Storage, saved: SavedStorage) -> Storage:
+    """The site's own target stays. If it followed the state, a store that once ended full would always have to."""
+    energy, final = min(saved.energy, unit.capacity), unit.final_energy
+    if isinstance(unit.initial_energy, str):
+        final = max(energy, final or 0)
+    elif final is None:
+        final = unit.initial_energy
+    initial = StorageState(mode=saved.mode, since=saved.since)
+    return unit.model_copy(update={"initial": initial, "initial_energy": energy, "final_energy": final})
+
+
+def _flexible_load(unit: Any, saved: Any) -> Any:
+    served = None if saved.served is None else min(saved.served, unit.energy)
+    return unit.model_copy(update={"initial": saved.model_copy(update={"served": served})})

@@ -1,0 +1,129 @@
+"""The state file of a result: where the next study begins."""
+
+import json
+import math
+from datetime import UTC
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mgflow.clock import describe_period, local_times
+from mgflow.errors import InputError
+from mgflow.results.standing import monthly_peaks, standing_before, task_totals
+from mgflow.series.axis import TimeAxis
+
+MODES = {-1: "charging", 0: "idle", 1: "discharging"}
+HEADING = "# How a plan leaves the site. Start a study from it with `state: FILE` in the site. Durations are hours."
+
+
+def has_state(result: xr.Dataset) -> bool:
+    """Under `survivability` the site's course depends on what fails."""
+    return json.loads(result.attrs["study"])["method"]["name"] != "survivability"
+
+
+def period_at(result: xr.Dataset, moment: float | str) -> int:
+    """The period that begins at a moment. The horizon's end counts as one. Raises InputError."""
+    axis = _axis(result)
+    try:
+        # At the clock time of the start, the state that is wanted is a day later.
+        periods = axis.hours_at(moment, after=axis.step / 2) / axis.step
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{moment} is not a moment: {error}") from None
+    if not -1e-6 <= periods <= axis.periods + 1e-6:
+        start, end = describe_period(result, 0), describe_period(result, axis.periods)
+        raise InputError(f"{moment} lies outside the horizon. Choose a moment from {start} to {end}.")
+    if abs(periods - round(periods)) > 1e-6:
+        before, after = (describe_period(result, edge(periods)) for edge in (math.floor, math.ceil))
+        raise InputError(f"{moment} lies inside a period. Choose {before} or {after}.")
+    return round(periods)
+
+
+def moment_of(result: xr.Dataset, period: int) -> str | float:
+    axis = _axis(result)
+    return period * axis.step if axis.start is None else axis.local_time(period * axis.step).isoformat()
+
+
+def state_text(result: xr.Dataset, period: int) -> str:
+    """The state before a period, as YAML."""
+    standing = standing_before(result, period)
+    site = {
+        "time": moment_of(result, period),
+        "power_unit": result.attrs["power_unit"],
+        "peak_so_far": _peak(result, period),
+    }
+    lines = [HEADING, *_pairs(site)]
+    for section, dimension, units in (
+        ("generators", "generator", _generators(standing)),
+        ("storage", "storage", _storage(standing)),
+        ("flexible_loads", "flexible_load", _flexible_loads(result, standing, period)),
+    ):
+        named = zip(result[dimension].values.tolist(), units, strict=True)
+        rows = [f"  {_scalar(name)}: {{{', '.join(_pairs(keys))}}}" for name, keys in named if keys]
+        lines += [f"{section}:", *rows] if rows else []
+    return "\n".join(lines) + "\n"
+
+
+def _axis(result: xr.Dataset) -> TimeAxis:
+    times = local_times(result)
+    start = None if times is None else times[0].to_pydatetime().astimezone(UTC)
+    return TimeAxis(result.sizes["time"], float(result.attrs["step"]), start, result.attrs["timezone"])
+
+
+def _peak(result: xr.Dataset, period: int) -> float | None:
+    if not result["grid_connected"]:
+        return None
+    axis, last = _axis(result), max(period - 1, 0)
+    if axis.start and axis.local_time(last * axis.step).month != axis.local_time(period * axis.step).month:
+        return 0.0
+    return monthly_peaks(result, period)[result["grid_month"].values[last]]
+
+
+def _generators(standing: dict[str, np.ndarray]) -> list[dict[str, Any]]:
+    columns = (
+        standing[f"generator_{key}"] for key in ("initial_running", "initial_since", "initial_power", "energy_limit")
+    )
+    return [
+        {} if np.isnan(running) else {"running": bool(running), "since": since, "power": power, "energy_left": left}
+        for running, since, power, left in zip(*columns, strict=True)
+    ]
+
+
+def _storage(standing: dict[str, np.ndarray]) -> list[dict[str, Any]]:
+    columns = (standing[f"storage_initial_{key}"] for key in ("energy", "mode", "since"))
+    return [
+        {"energy": energy, "mode": MODES[mode], "since": since} for energy, mode, since in zip(*columns, strict=True)
+    ]
+
+
+def _flexible_loads(result: xr.Dataset, standing: dict[str, np.ndarray], period: int) -> list[dict[str, Any]]:
+    load, energy, first, end, outlasts, before, beyond = (
+        result[f"task_{key}"].values for key in ("load", "energy", "first", "end", "outlasts", "served", "beyond")
+    )
+    served = result.attrs["step"] * task_totals(result, "flexible_power", period)
+    owes = energy - served > 1e-6 * energy
+    served = before + np.where(owes, served, energy)
+    is_open = (period < end) | (outlasts > 0)
+    is_under_way = ((first < period) | (served > 1e-6 * energy)) & (is_open | owes)
+    found = []
+    for index, running in enumerate(standing["flexible_initial_running"].tolist()):
+        keys: dict[str, Any] = {"running": running}
+        for task in np.flatnonzero(is_under_way & (load == index))[:1]:
+            keys |= {"served": served[task], "overdue": None if is_open[task] else True}
+        # A plan may cut a spell short at its horizon's end, and then no energy is left with which to finish it.
+        if period < result.sizes["time"] or (is_under_way & (load == index) & (beyond > 0)).any():
+            keys["since"] = standing["flexible_initial_since"][index] if running else None
+        found.append(keys)
+    return found
+
+
+def _pairs(keys: dict[str, Any]) -> list[str]:
+    """What is unknown or endless is left out, which says the same."""
+    known = {key: value for key, value in keys.items() if value is not None}
+    return [f"{key}: {_scalar(value)}" for key, value in known.items() if isinstance(value, str) or np.isfinite(value)]
+
+
+def _scalar(value: str | bool | float) -> str:
+    if isinstance(value, str) and not value.isprintable():
+        return '"' + "".join(f"\\U{ord(character):08x}" for character in value) + '"'
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else f"{value + 0.0:.13g}"
