@@ -36,7 +36,18 @@ def load_offer(site: Site) -> np.ndarray:
     return site.loads.reserve_share * site.loads.demand
 
 
-def buy_reserves(plan: Plan) -> FirstStage:
+def widest_exchange(site: Site, scenarios: xr.Dataset) -> float:
+    """From the most export to the most import. Limits are often set far too high, and would throw a master far out."""
+    peaks = (
+        max(scenarios[f"scenario_{name}"].values.sum(axis=2).max(), site.inputs[name].values.sum(axis=1).max())
+        for name in ("load_demand", "renewable_output")
+    )
+    ratings = (site.generators.p_max, site.flexible.p_max, site.storage.charge_max, site.storage.discharge_max)
+    reach = sum(peaks) + load_offer(site).sum(axis=1).max() + sum(rating.sum() for rating in ratings)
+    return float(min(site.grid.import_limit + site.grid.export_limit, reach))
+
+
+def buy_reserves(plan: Plan, scenarios: xr.Dataset) -> FirstStage:
     """Add the reserves and their cost to a plan. One that is free limits nothing, and so needs no variable."""
     site, model, dispatch = plan.site, plan.model, plan.dispatch
     generators, storage, on = site.generators, site.storage, plan.commitment.generators.on
@@ -44,7 +55,7 @@ def buy_reserves(plan: Plan) -> FirstStage:
     sizes = {
         "generator_reserve": span * generators.available,
         "storage_reserve": swing * storage.available,
-        "grid_reserve": site.grid.import_limit + site.grid.export_limit,
+        "grid_reserve": widest_exchange(site, scenarios),
         "load_reserve": load_offer(site),
         "generator": np.where(np.isfinite(generators.emergency_start) & generators.available, generators.p_max, 0),
     }

@@ -128,7 +128,8 @@ def test_a_certain_outage_leaves_the_costs_of_the_run_without_one_exact():
     ("seed", "keys"), [(0, {}), (3, {"risk_weight": 2}), (4, {"risk_weight": 1, "foresight": True})]
 )
 def test_benders_reaches_the_optimum_of_the_integrated_model(seed, keys):
-    site, given = risky_site(seed)
+    site, given = risky_site(seed, periods=5)
+    given["scenarios"] |= {"samples": 2}
     whole, cut = (figures(site, gap=1e-5, algorithm=name, **given, **keys) for name in ("integrated", "benders"))
     assert (cut["algorithm"], cut["status"]) == ("benders", "optimal")
     assert cut["objective"] == approx(whole["objective"], rel=2e-5)

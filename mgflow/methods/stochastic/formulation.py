@@ -22,7 +22,7 @@ class Formulation(economic.Formulation):
 
 def formulate(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study) -> Formulation:
     method, plan = method_of(study), build_plan(Site(inputs))
-    first = buy_reserves(plan)
+    first = buy_reserves(plan, scenarios)
     recourse = add_recourse(plan.model, plan.site, first, scenarios, method)
     # A cost that every run pays raises the mean and the CVaR alike, so it stays out of the rows of the CVaR.
     committed = (1 + method.risk_weight) * total([plan.costs[name] for name in COMMITTED_COSTS])

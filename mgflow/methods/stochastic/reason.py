@@ -30,7 +30,9 @@ REMEDIES = {
 def failing_dispatch(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study) -> str:
     """Let the dispatches miss their balance by as little as they can, and name the worst miss."""
     plan = build_plan(Site(inputs))
-    recourse = add_recourse(plan.model, plan.site, buy_reserves(plan), scenarios, method_of(study), Penalties(0, 0))
+    recourse = add_recourse(
+        plan.model, plan.site, buy_reserves(plan, scenarios), scenarios, method_of(study), Penalties(0, 0)
+    )
     dispatch = recourse.dispatch
     try:
         settings = replace(start_clock(study.solver), gap=0.01)

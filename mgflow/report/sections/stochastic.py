@@ -44,7 +44,7 @@ def sentences(result: xr.Dataset) -> list[str]:
     if figures.get("spread_kept", 1) < THIN_SPREAD:
         said.append(
             f"The scenarios keep {wording.percent(figures['spread_kept'], 0)} of the samples' spread, so they "
-            "understate the risk and the reserves needed. Raise scenarios.keep, or set it to scenarios.samples."
+            "understate the risk and the reserves needed. Raise scenarios.keep, or lower scenarios.samples to it."
         )
     if "out_of_sample" in figures:
         fresh = wording.count(result.sizes["sample"], "fresh sample")

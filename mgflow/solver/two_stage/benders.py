@@ -23,7 +23,8 @@ from mgflow.solver.two_stage.subproblem import FEASIBILITY_TOLERANCE
 FIRST_STEP, SHORTEST_STEP = 0.1, 0.03
 # Shares of the user's gap. The loop's and the integer master's must add up to less than 1 for the search to end.
 LOOP_GAP, MASTER_GAP = 0.4, 0.4
-MOST_PENALTY_RISES = 4
+SMALLEST_GAP = 1e-7  # cuts are no more exact than this
+HIGHEST_PENALTY_FACTOR = 1e4
 FENCE_TRIALS = 12
 
 
@@ -49,10 +50,11 @@ class Benders:
         is_reserve = ~first.integer & np.isfinite(first.lower)
         energy = np.abs(np.concatenate([block.own.cost for block in self.stages.blocks]))
         self.penalty = 3 * (np.abs(first.cost[is_reserve]).max(initial=0) + np.quantile(energy, 0.999)) or 1.0
-        self.highest_penalty = self.penalty * 10**MOST_PENALTY_RISES
+        self.highest_penalty = self.penalty * HIGHEST_PENALTY_FACTOR
 
     def _is_within(self, value: float, bound: float, share: float) -> bool:
-        return value < math.inf and value - bound <= share * max(self.settings.gap * abs(value), ABSOLUTE_GAP)
+        allowed = max(max(self.settings.gap, SMALLEST_GAP) * abs(value), ABSOLUTE_GAP)
+        return value < math.inf and value - bound <= share * allowed
 
     def solve(self, probability: np.ndarray) -> Solution:
         """`probability` is each block's."""
@@ -108,6 +110,8 @@ class Benders:
             self._record(min(core.value, self.value), bound)
             if self._is_within(self.value, bound, LOOP_GAP) or self._is_within(self.value, self.bound, 1):
                 break
+            if self._is_outclassed(core, bound):
+                break
             if self._is_within(core.value, bound, LOOP_GAP):
                 if not self.is_integer:
                     break
@@ -120,11 +124,18 @@ class Benders:
         self.master.keep_binding_cuts()
         return core.first, bound
 
+    def _is_outclassed(self, core: Point, bound: float) -> bool:
+        """These integers have shown most of what they lose against the bound, so others deserve a turn first."""
+        if self.best is None or self.bound == -math.inf or core.mismatched:
+            return False
+        return min(core.value, self.value) - bound < bound - self.bound
+
     def _enforce_balance(self, core: Point) -> Point:
         """The best point still pays a penalty. Cut it off, raise the penalty, and go on from the master's solution."""
-        answers = {index: self.stages.blocks[index].infeasibility(core.first) for index in core.mismatched}
-        failing = {index: answer for index, answer in answers.items() if answer.cost > FEASIBILITY_TOLERANCE}
-        self.master.add_cuts(core.first, failing, are_costs=False)
+        answers = (self.stages.blocks[index].infeasibility(core.first) for index in core.mismatched)
+        failing = [answer for answer in answers if answer.cost > FEASIBILITY_TOLERANCE]
+        for answer in failing:
+            self.master.add_feasibility_cut(core.first, answer)
         if self.penalty < self.highest_penalty or not failing:
             self.penalty *= 3
         proposal = self.master.solve().values
@@ -133,13 +144,13 @@ class Benders:
     def _ask(self, first: np.ndarray) -> Point:
         """Solve every block under this first stage, and add their cuts to the master."""
         program = self.stages.first
-        found = dict(enumerate(block.price(first, self.penalty) for block in self.stages.blocks))
-        self.master.add_cuts(first, found)
-        value = float(program.cost @ first + program.offset + sum(answer.cost for answer in found.values()))
-        mismatched = [index for index, answer in found.items() if answer.mismatch > 10 * FEASIBILITY_TOLERANCE]
+        answers = [block.price(first, self.penalty) for block in self.stages.blocks]
+        self.master.add_cost_cuts(first, answers)
+        value = float(program.cost @ first + program.offset + sum(answer.cost for answer in answers))
+        mismatched = [index for index, answer in enumerate(answers) if answer.mismatch > 10 * FEASIBILITY_TOLERANCE]
         if self.is_integer and not mismatched and value < self.value:
-            self.best, self.value = self.stages.whole(first, list(found.values())), value
-        return Point(first, value, sum((answer.slope for answer in found.values()), program.cost), mismatched)
+            self.best, self.value = self.stages.whole(first, answers), value
+        return Point(first, value, sum((answer.slope for answer in answers), program.cost), mismatched)
 
     def _record(self, value: float, bound: float) -> None:
         bound = self.bound if self.bound > -math.inf else bound

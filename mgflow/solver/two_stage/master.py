@@ -1,4 +1,4 @@
-"""The first stage with one estimate of cost for each block, and the cuts that hold the estimates up."""
+"""The first stage with estimates of the blocks' costs, and the cuts that hold the estimates up."""
 
 from dataclasses import replace
 
@@ -11,41 +11,48 @@ from mgflow.solver.two_stage.subproblem import Answer
 
 # Cuts are dense, so one that has not bound for this many solves is dropped.
 IDLE_SOLVES = 15
+KEPT = -np.inf  # the idle count of a cut that is never dropped
 SMALLEST_SLOPE = 1e-9
+# More blocks than this share estimates, or the master would grow faster than the blocks' work.
+MOST_ESTIMATES = 32
 
 
 class CutMaster:
     """An LP that stays in the solver. Its columns are the first stage's, then the estimates."""
 
     def __init__(self, first: Program, blocks: int, settings: Settings) -> None:
-        self.first, self.blocks, self.width, self.settings = first, blocks, len(first.cost), settings
+        self.first, self.width, self.settings = first, len(first.cost), settings
+        estimates = self.estimates = min(blocks, MOST_ESTIMATES)
+        self.shares = sparse.eye_array(estimates, format="csc")[:, np.arange(blocks) % estimates]
         matrix = first.rows.matrix.copy()
-        matrix.resize((len(first.rows), self.width + blocks))
+        matrix.resize((len(first.rows), self.width + estimates))
         self.base = Program(
             replace(first.rows, matrix=matrix),
-            np.append(first.lower, np.full(blocks, -np.inf)),
-            np.append(first.upper, np.full(blocks, np.inf)),
-            np.append(first.integer, np.zeros(blocks, dtype=bool)),
-            np.append(first.cost, np.ones(blocks)),
+            np.append(first.lower, np.full(estimates, -np.inf)),
+            np.append(first.upper, np.full(estimates, np.inf)),
+            np.append(first.integer, np.zeros(estimates, dtype=bool)),
+            np.append(first.cost, np.ones(estimates)),
             first.offset,
         )
         self.highs = load(self.base.relaxed(), settings)
         self.cuts, self.idle = self.base.rows[:0], np.zeros(0)
 
-    def add_cuts(self, first: np.ndarray, answers: dict[int, Answer], are_costs: bool = True) -> None:
-        """Each answer bounds its block's estimate from below or, if it is an infeasibility, must be brought to 0."""
-        if not answers:
-            return
-        slopes = np.array([answer.slope for answer in answers.values()])
-        slopes[np.abs(slopes) < SMALLEST_SLOPE] = 0
-        estimates = sparse.eye_array(self.blocks, format="csr")[list(answers)] * float(are_costs)
-        matrix = sparse.hstack([sparse.csr_array(-slopes), estimates], format="csr")
-        matrix.eliminate_zeros()
-        lower = np.array([answer.cost for answer in answers.values()]) - slopes @ first
-        cuts = Rows(matrix, lower, np.full(len(lower), np.inf))
+    def add_cost_cuts(self, first: np.ndarray, answers: list[Answer]) -> None:
+        """The answers of all blocks bound the estimates from below."""
+        costs, slopes = np.array([answer.cost for answer in answers]), np.array([answer.slope for answer in answers])
+        self._add(first, self.shares @ costs, self.shares @ slopes, np.eye(self.estimates), 0)
+
+    def add_feasibility_cut(self, first: np.ndarray, infeasibility: Answer) -> None:
+        nothing = np.zeros((1, self.estimates))
+        self._add(first, np.array([infeasibility.cost]), infeasibility.slope[None], nothing, KEPT)
+
+    def _add(self, first: np.ndarray, costs: np.ndarray, slopes: np.ndarray, bounded: np.ndarray, idle: float) -> None:
+        """costs + slopes @ (x - first) <= bounded @ estimates"""
+        slopes = np.where(np.abs(slopes) < SMALLEST_SLOPE, 0, slopes)
+        matrix = sparse.csr_array(np.hstack([-slopes, bounded]))
+        cuts = Rows(matrix, costs - slopes @ first, np.full(len(costs), np.inf))
         self.highs.addRows(len(cuts), cuts.lower, cuts.upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
-        self.cuts = Rows.stack([self.cuts, cuts])
-        self.idle = np.append(self.idle, np.full(len(cuts), 0 if are_costs else -np.inf))
+        self.cuts, self.idle = Rows.stack([self.cuts, cuts]), np.append(self.idle, np.full(len(cuts), idle))
 
     def fix_integers(self, first: np.ndarray) -> None:
         columns = np.flatnonzero(self.first.integer).astype(np.int32)
@@ -67,11 +74,11 @@ class CutMaster:
 
     def keep_binding_cuts(self) -> None:
         """They prove the last bound. Keeping them for good stops the search from returning to the same integers."""
-        self.idle[self.idle == 0] = -np.inf
+        self.idle[self.idle == 0] = KEPT
 
     def solve_integer(self, settings: Settings, start: np.ndarray | None) -> Outcome:
         program = replace(self.base, rows=Rows.stack([self.base.rows, self.cuts]))
-        outcome = run(program, settings, None if start is None else np.append(start, np.zeros(self.blocks)))
+        outcome = run(program, settings, None if start is None else np.append(start, np.zeros(self.estimates)))
         return outcome if outcome.values is None else replace(outcome, values=outcome.values[: self.width])
 
     def nearest(self, target: np.ndarray, integers: np.ndarray) -> np.ndarray:

@@ -62,13 +62,15 @@ class Subproblem:
             np.zeros(self.count + len(nothing), dtype=bool),
             np.append(own.cost, nothing),
         )
-        self.highs = load(program, settings)
+        self.highs, self.penalty = load(program, settings), 0.0
         self.linked = np.flatnonzero(np.diff(self.link.indptr)).astype(np.int32)
         self.moving = np.union1d(*(side.column[self.count :] for side in (self.upper, self.lower))).astype(np.int32)
 
     def solve(self, first: np.ndarray, penalty: float) -> Answer | None:
         """None if not even the soft rows' slack makes it feasible."""
-        self.highs.changeColsCost(len(self.slacks), self.slacks, np.full(len(self.slacks), penalty))
+        if penalty != self.penalty:
+            self.penalty = penalty
+            self.highs.changeColsCost(len(self.slacks), self.slacks, np.full(len(self.slacks), penalty))
         (upper, upper_row), (lower, lower_row) = (side.tightest(first, self.count) for side in (self.upper, self.lower))
         lower = -lower
         if (lower > upper + FEASIBILITY_TOLERANCE).any():

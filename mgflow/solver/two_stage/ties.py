@@ -43,6 +43,9 @@ def improve(
     outcome = run(program.with_integers_of(values), settings)
     if outcome.status != Status.OPTIMAL or outcome.values is None:
         return solution
+    before = program.cost @ columns[free]
+    if program.cost @ outcome.values > before + 1e-6 * max(abs(before), 1):  # the solver passed over the start
+        return solution
     columns[free] = outcome.values
     return replace(solution, variables=matrices.unscale(columns))
 
