@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import xarray as xr
 
+from mgflow.errors import OutOfTime
 from mgflow.inputs.portable import with_portable
 from mgflow.methods.survivability.assessment import assess, find_rules
 from mgflow.methods.survivability.readout import result_of
@@ -28,20 +29,29 @@ def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Pro
     method, settings = study.method, start_clock(study.solver)
     assert isinstance(method, Survivability)
     search = replace(settings, deadline=settings.deadline - (1 - SEARCH_SHARE) * settings.seconds_left)
-    inputs = _on_one_bus(inputs)
-    equipped, steps = inputs, list[dict[str, int]]()
-    while True:
-        if progress:
-            progress(f"Tuning the rule with {len(steps)} portable units" if steps else "Tuning the rule")
-        effort = LATER_EFFORT if steps else 1.0
-        assessment = assess(find_rules(equipped, method, search, effort), scenarios, search, effort)
-        steps.append(assessment.survivors)
-        is_enough = method.target is None or steps[-1]["survivability"] / method.samples >= method.target
-        if is_enough or method.portable is None or len(steps) > method.max_added or not search.seconds_left:
-            return result_of(assessment, steps, method, settings, is_late=not search.seconds_left)
+    inputs, progress = _on_one_bus(inputs), progress or (lambda text: None)
+    progress("Tuning the rule")
+    assessment = assess(find_rules(inputs, method, search, 1.0), scenarios, search, 1.0)
+    steps = [assessment.survivors]
+    while method.portable and method.target and len(steps) <= method.max_added and search.seconds_left:
+        if steps[-1]["survivability"] / method.samples >= method.target:
+            break
+        progress(f"Tuning the rule with portable unit {len(steps)}")
         equipped = with_portable(inputs, study, method.portable, len(steps))
-        generators = sample_failures(equipped.isel(renewable=[], storage=[]), method.samples, method.seed)
-        scenarios = scenarios.drop_dims("generator").merge(generators.drop_dims(["renewable", "storage"]))
+        try:
+            rules = find_rules(equipped, method, search, LATER_EFFORT)
+        except OutOfTime:
+            break
+        assessment = assess(rules, _with_generators_of(equipped, scenarios, method), search, LATER_EFFORT)
+        steps.append(assessment.survivors)
+    progress("Dispatching the plan")
+    return result_of(assessment, steps, method, settings, is_late=not search.seconds_left)
+
+
+def _with_generators_of(equipped: xr.Dataset, scenarios: xr.Dataset, method: Survivability) -> xr.Dataset:
+    """The samples with draws for the portable units. Those of the site's own generators come out as before."""
+    generators = sample_failures(equipped.isel(renewable=[], storage=[]), method.samples, method.seed)
+    return scenarios.drop_dims("generator").merge(generators.drop_dims(["renewable", "storage"]))
 
 
 def _on_one_bus(inputs: xr.Dataset) -> xr.Dataset:

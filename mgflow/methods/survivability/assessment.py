@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from mgflow.errors import OutOfTime
 from mgflow.methods.survivability.foresight import Foresight, foresee
 from mgflow.methods.survivability.histories import Histories
 from mgflow.methods.survivability.island import Island, all_running
@@ -80,7 +81,12 @@ def _starting_rules(
     is_plain = rules and not may_fail and not len(island.reservoirs)
     if is_plain and periods_survived(rules[0], histories.without_failures())[0] == site.periods:
         return rules, None
-    proposals = propose(island, min_priority, settings)
+    try:
+        proposals = propose(island, min_priority, settings)
+    except OutOfTime:
+        if not rules:
+            raise
+        return rules, None
     for proposal in proposals.rules:
         rules += [*plain_rules(proposal.island), proposal]
     return rules, proposals.shortfall

@@ -25,7 +25,7 @@ class Island:
 
     @cached_property
     def tolerance(self) -> float:
-        return 1e-7 * float(self.need.max())
+        return 1e-7 * (float(self.need.max()) or self.site.power_scale)
 
     @cached_property
     def has_fuel_limit(self) -> np.ndarray:

@@ -113,9 +113,9 @@ def dispatch_plan(
     is_counted = counted(site.flexible.priority, min_priority)
     model.constrain("rule_flexible", dispatch.flexible + dispatch.flexible_shed == island.flexible, is_counted)
     model.constrain("rule_floor", dispatch.generator >= rule.floor)
-    model.constrain("rule_storage", dispatch.storage.energy >= left[:, count:] - island.tolerance)
+    model.constrain("rule_storage", dispatch.storage.energy >= left[:, count:])
     burnt = site.step * calm.power[:, :count, 0].cumsum(axis=0)
-    model.constrain("rule_fuel", plan.past.fuel_used[1:] <= burnt + island.tolerance, where=island.has_fuel_limit)
+    model.constrain("rule_fuel", plan.past.fuel_used[1:] <= burnt, where=island.has_fuel_limit)
     objectives = [*_unserved(plan, share, min_priority), dispatch.surplus.sum(), plan.cost]
     return plan, optimise(model, objectives, settings)
 

@@ -14,6 +14,7 @@ from mgflow.methods.survivability.operation import Runs, record
 from mgflow.methods.survivability.planning import dispatch_plan
 from mgflow.methods.survivability.rule import Rule
 from mgflow.methods.survivability.wording import assumption, cautions, instructions
+from mgflow.model.algebra import Linear
 from mgflow.results import unit_of, with_summary
 from mgflow.solver.backend import Settings, Status
 from mgflow.solver.search import GRACE_SECONDS
@@ -36,12 +37,16 @@ def result_of(
     settings = replace(settings, deadline=settings.deadline + GRACE_SECONDS)
     plan, solution = dispatch_plan(rule, calm, method.share, method.min_priority, settings)
     dispatch, power = plan.dispatch, unit_of(inputs, "power")
+
+    def beyond_round_off(flow: Linear) -> np.ndarray:
+        return np.where(solution[flow] > 1e-6 * plan.site.power_scale, solution[flow], 0.0)
+
     flows: Variables = {
         "renewable_on": (("time", "renewable"), calm.in_use[..., 0].astype(np.int8), ONE),
-        "load_unserved": (("time", "load"), solution[dispatch.load_shed], power),
-        "flexible_unserved": (("time", "flexible_load"), solution[dispatch.flexible_shed], power),
+        "load_unserved": (("time", "load"), beyond_round_off(dispatch.load_shed), power),
+        "flexible_unserved": (("time", "flexible_load"), beyond_round_off(dispatch.flexible_shed), power),
         "flexible_power": (("time", "flexible_load"), solution[dispatch.flexible + dispatch.flexible_shed], power),
-        "surplus_power": (("time",), solution[dispatch.surplus], power),
+        "surplus_power": (("time",), beyond_round_off(dispatch.surplus), power),
     }
     variables = flows | _schedule(rule) | _certificates(assessment) | _curves(assessment, steps, method.samples)
     result = plan_result(plan, solution, variables).drop_dims("iteration", errors="ignore")

@@ -73,10 +73,10 @@ def charts(result: xr.Dataset) -> list[Chart]:
 def _curve(result: xr.Dataset) -> Chart:
     hours = result.attrs["step"] * np.arange(result.sizes["time"] + 1)
     marks: list[Mark] = []
-    for suffix, tint in (("", "#b8d7e9"), ("_economic", "#f8e4b8")):
+    for suffix in ("", "_economic"):
         rate, curve = f"survivability{suffix}", f"survival_curve{suffix}"
         low, high = 100 * np.vstack([[1, 1], result[f"{curve}_interval"].values]).T
-        marks.append(Band("", high, low=low, x=hours, colour=tint))
+        marks.append(Band("", high, low=low, x=hours, colour=COLOURS[rate]))
         marks.append(Line(RATES[rate], 100 * np.append(1, result[curve].values), x=hours, colour=COLOURS[rate]))
     name, figures = "survivability_foresight", summary(result)
     low, high = 100 * np.array(figures[f"{name}_interval"])[:, None]
