@@ -84,14 +84,20 @@ def _close(names: list[str], out: Path, succeeded: bool) -> None:
 def _print_study(name: str, cases: list[dict[str, Any]]) -> None:
     counts = Counter(case["status"] for case in cases)
     print(f"\n{name}: {', '.join(f'{count} {status}' for status, count in counts.items())}")
-    if len(cases) <= CASES_SHOWN:
-        rows = [
-            [
-                case["case"],
-                case["status"],
-                "" if case["cost"] is None else f"{case['cost']:,.2f} {case['currency'] or ''}".strip(),
-                case["reason"] or "",
-            ]
-            for case in cases
+    if len(cases) > CASES_SHOWN:
+        return
+    shown = {"Cost": ("cost", "{cost:,.2f} {currency}")}
+    if any(case["worst_shed_energy"] for case in cases):
+        shown["Worst shed"] = "worst_shed_energy", "{worst_shed_energy:,.6g} {power_unit}h"
+    if any(case["survivability"] is not None for case in cases):
+        shown["Survivability"] = "survivability", "{survivability:.2%}"
+    rows = [
+        [
+            case["case"],
+            case["status"],
+            *("" if case[key] is None else form.format(**case).strip() for key, form in shown.values()),
+            case["reason"] or "",
         ]
-        terminal.print_table(["Case", "Status", "Cost", ""], rows, numbers=[2])
+        for case in cases
+    ]
+    terminal.print_table(["Case", "Status", *shown, ""], rows, numbers=range(2, 2 + len(shown)))

@@ -56,6 +56,7 @@ def stress(
     _print_starts(result, summary)
     told = report.verdict(result)
     print(*(line for line in report.verdict(result, outcome) if line not in told), sep="\n")
+    terminal.warn(summary.get("warnings", []))
     terminal.list_files(folder, written)
     terminal.require_passed(summary["audit"]["violations"], "this stress test")
 

@@ -7,6 +7,7 @@ from typing import Any
 from mgflow.errors import InputError, MgflowError
 
 OUTCOME_FILE = "outcome.json"
+BRIEF = ("case", "status", "cost", "currency", "power_unit", "worst_shed_energy", "survivability", "reason")
 PROBLEMS_SHOWN = 10
 
 

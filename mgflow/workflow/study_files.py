@@ -9,7 +9,7 @@ from mgflow.errors import InputError
 from mgflow.files import write_json
 from mgflow.spec import expand_cases, load_study
 from mgflow.workflow import table
-from mgflow.workflow.outcome import OUTCOME_FILE
+from mgflow.workflow.outcome import BRIEF, OUTCOME_FILE
 from mgflow.workflow.plan import Plan, PlannedCase, read_study
 from mgflow.workflow.worker import ERROR_LOG, read_errors
 from mgflow.workflow.workspace import Workspace
@@ -28,7 +28,7 @@ def summarise(plan: Plan) -> None:
     frame = table.build_table(rows, swept)
     table.write_table(frame, space.folder, swept)
     report.write_study_report(space.folder, plan.title, frame, swept)
-    brief = [{name: row.get(name) for name in ("case", "status", "cost", "currency", "reason")} for row in rows]
+    brief = [{name: row.get(name) for name in BRIEF} for row in rows]
     write_json(space.work / OUTCOME_FILE, {"cases": brief, "problems": problems})
     if not errors:  # otherwise keep it all, so that undoing a bad edit costs no solve
         space.prune_cache({key for case in plan.cases for key in case.keys.values()})
