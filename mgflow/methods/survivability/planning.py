@@ -1,10 +1,12 @@
 """The island without failures, as a model: it proposes commitments, and it dispatches the plan."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
+from mgflow.errors import OutOfTime
 from mgflow.methods.survivability.island import Island, counted
 from mgflow.methods.survivability.operation import Runs
 from mgflow.methods.survivability.rule import Rule, added_risk, level_range, plain_rule
@@ -15,7 +17,7 @@ from mgflow.model.site import Site
 from mgflow.scenarios.failures import per_period
 from mgflow.solver.algorithms import optimise
 from mgflow.solver.backend import Settings, Status
-from mgflow.solver.search import Solution
+from mgflow.solver.search import BRIEF_SEARCH, NoSolution, Solution
 
 # No grid and no final energy. Storage is free of minimum powers and times, as in any run through an outage.
 LIFTED = (
@@ -40,7 +42,7 @@ def _islanded(site: Site, **changes: np.ndarray) -> Site:
 
 def propose(island: Island, min_priority: int | None, settings: Settings) -> Proposals:
     """Commitments that fall least short: one that takes the least risk, and one that keeps the most power running."""
-    site, units = island.site, island.site.generators
+    site = island.site
     demand = np.zeros_like(site.loads.demand)
     demand[:, :1] = island.critical[:, None]
     is_counted = counted(site.flexible.priority, min_priority)
@@ -50,27 +52,35 @@ def propose(island: Island, min_priority: int | None, settings: Settings) -> Pro
     plan = build_plan(
         _islanded(site, renewable_curtailable=np.ones(site.renewables.count, bool)), conditions=conditions
     )
-    dispatch, states = plan.dispatch, plan.commitment.generators
     # A shortfall that cannot be avoided comes as late as it can.
-    shortfall = (np.linspace(1.01, 1, site.periods) * dispatch.shortfall).sum()
-    first_start = states.on[0] * np.isnan(units.initial_running)
+    shortfall = (np.linspace(1.01, 1, site.periods) * plan.dispatch.shortfall).sum()
+    least = optimise(plan.model, [shortfall], settings)
+    solutions, short = [least], least[plan.dispatch.shortfall]
+    if short.max() > 1e-5 * site.power_scale:
+        return Proposals(
+            [_following(island, plan, least, is_counted)], short if least.status == Status.OPTIMAL else None
+        )
+    plan.model.constrain("no_shortfall", plan.dispatch.shortfall <= short)
+    options = {**settings.options, **BRIEF_SEARCH} if settings.name == "highs" else settings.options
+    for preference in _preferences(site, plan):
+        with suppress(OutOfTime, NoSolution):
+            brief = replace(settings, gap=PROPOSAL_GAP, options=options)
+            solutions.insert(-1, optimise(plan.model, [preference], brief))
+    return Proposals([_following(island, plan, solution, is_counted) for solution in solutions], None)
+
+
+def _preferences(site: Site, plan: Plan) -> list[Linear]:
+    """Roughly the expected number of failures, and the share of the generators' power that is off."""
+    units, states = site.generators, plan.commitment.generators
+    risk_of_power = np.maximum(added_risk(site), 0) / np.maximum(site.renewables.output, 1e-6 * site.power_scale)
+    starts = states.start.sum(axis=0) + states.on[0] * np.isnan(units.initial_running)
     risk = (
-        (
-            np.maximum(added_risk(site), 0)
-            / np.maximum(site.renewables.output, 1e-6 * site.power_scale)
-            * dispatch.renewable
-        ).sum()
+        (risk_of_power * plan.dispatch.renewable).sum()
         + (per_period(units.failure_probability, site.step) * states.on).sum()
-        + (units.start_failure_probability * (states.start.sum(axis=0) + first_start)).sum()
+        + (units.start_failure_probability * starts).sum()
     )
     resting = (units.p_max * (1 - states.on)).sum() / max(site.periods * units.p_max.sum(), 1e-12)
-    settings, rules = replace(settings, gap=PROPOSAL_GAP), []
-    for preference in (risk + 1e-3 * resting, resting + 1e-3 * risk):
-        solution = optimise(plan.model, [shortfall, preference], settings)
-        rules.append(_following(island, plan, solution, is_counted))
-    short = solution[dispatch.shortfall]
-    is_proved = solution.status == Status.OPTIMAL and short.max() > 1e-5 * site.power_scale
-    return Proposals(rules, short if is_proved else None)
+    return [risk + 1e-3 * resting, resting + 1e-3 * risk]
 
 
 def _following(island: Island, plan: Plan, solution: Solution, is_counted: np.ndarray) -> Rule:

@@ -14,6 +14,7 @@ OPEN, SACRIFICED, RESTED = 0, 1, 2
 # Steps of the search for each history, on average, before the hardest are left to the solver.
 STEPS_PER_HISTORY = 60
 MOST_STEPS = 2_000
+DEDUCTION_ROUNDS = 3
 FEWEST_HISTORIES_PAID_FOR = 1_000
 
 
@@ -56,13 +57,15 @@ class Search:
         sacrificed = choice == SACRIFICED
         in_use = self.usable.take(which, axis=2) & ~before(sacrificed) & (~fatal | sacrificed)
         is_open = fatal & (choice == OPEN) & ~sacrificed.any(axis=0)
-        power = np.einsum("ti,tih->th", self.output, in_use)
+        power = self._power(in_use)
         fails = self.relaxation.fails(power, which)
         passes = ~fails.any(axis=0)
         self.passes[which[passes]], self.in_use[..., which[passes]] = True, in_use[..., passes]
 
+        possible = self._possible(which, in_use | is_open, is_open)
+        is_hopeless = self.relaxation.fails(self._power(possible), which).any(axis=0)
+        is_open &= possible
         offered = self.output[..., None] * is_open
-        is_hopeless = self.relaxation.fails(power + offered.sum(axis=1), which).any(axis=0)
         # Each inverter can be sacrificed once, so it makes up for one period's lack at most.
         lacking = np.maximum(self.relaxation.lacking(power, which), 0)
         is_hopeless |= lacking.sum(axis=0) > offered.max(axis=0).sum(axis=0)
@@ -70,6 +73,17 @@ class Search:
         go_on = ~passes & ~is_hopeless
         if go_on.any():
             self._sacrifice(which[go_on], fails.argmax(axis=0)[go_on], is_open[..., go_on], in_use[..., go_on])
+
+    def _power(self, in_use: np.ndarray) -> np.ndarray:
+        return np.einsum("ti,tih->th", self.output, in_use)
+
+    def _possible(self, which: np.ndarray, possible: np.ndarray, is_open: np.ndarray) -> np.ndarray:
+        """An inverter that a period cannot do without is not sacrificed before it, and is gone if sacrificed there."""
+        for _ in range(DEDUCTION_ROUNDS):
+            spare = -self.relaxation.lacking(self._power(possible), which)
+            is_vital = possible & (self.output[..., None] > spare[:, None])
+            possible = possible & ~(is_open & before(is_vital[::-1])[::-1]) & ~before(is_vital & is_open)
+        return possible
 
     def _sacrifice(self, which: np.ndarray, failing: np.ndarray, is_open: np.ndarray, in_use: np.ndarray) -> None:
         """In the latest open period up to the first that fails, take the inverter with the least still to give."""

@@ -57,9 +57,9 @@ def _inverter_steps(rule: Rule) -> Iterator[str]:
             yield "Keep each inverter in use while it has output."
         return
     others = ["the running generators at their most"] if island.on.any() else []
-    others += ["stored energy and limited fuel down to `keep`"] if len(island.reservoirs) else []
+    others += ["any stored energy or limited fuel above `keep`"] if len(island.reservoirs) else []
     yield (
-        f"Count on {_listed([*others, 'the inverters whose `order` is 0'])}. If that is too little, add intact "
+        f"Count on {_listed(['the inverters whose `order` is 0', *others])}. If that is too little, add intact "
         "inverters by their `order`, from 1, until it is enough. Then drop any that the rest can do without, last "
         "first. Keep all other inverters switched off."
     )

@@ -30,7 +30,9 @@ def sentences(result: xr.Dataset) -> list[str]:
     if not figures["audit"]["passed"]:
         return ["The audit does not confirm the survival rates."]
     followable, foresight, economic = (_rate(figures[name], figures[f"{name}_interval"]) for name in RATES)
-    loads = describe_loads(result, method.get("min_priority"))
+    # Here a flexible load without a priority always counts.
+    ranked = result.assign(flexible_priority=result["flexible_priority"].fillna(np.inf))
+    loads = describe_loads(ranked, method.get("min_priority"))
     loads = loads if method["share"] == 1 else f"{wording.percent(method['share'])} of {loads}"
     added = figures["added_generators"]
     equipped = f" and with {wording.count(added, 'portable unit')}" if added else ""
