@@ -66,8 +66,8 @@ def feeder_site(meshed: bool) -> dict:
     }
 
 
-def measure(study: dict, folder: Path) -> tuple[float, float, dict]:
-    """Seconds, peak gigabytes and the summary."""
+def measure(study: dict, folder: Path) -> tuple[float, float, float, dict]:
+    """Seconds, CPU seconds, peak gigabytes and the summary."""
     (folder / "study.yaml").write_text(json.dumps(study))
     command = [sys.executable, "-m", "mgflow", "solve", str(folder / "study.yaml"), "--out", str(folder / "out")]
     started = time.perf_counter()
@@ -77,7 +77,8 @@ def measure(study: dict, folder: Path) -> tuple[float, float, dict]:
     if status:
         sys.exit(messages)
     gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-    return time.perf_counter() - started, gigabytes, json.loads((folder / "out" / "summary.json").read_text())
+    summary = json.loads((folder / "out" / "summary.json").read_text())
+    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, gigabytes, summary
 
 
 def main() -> None:
@@ -85,10 +86,11 @@ def main() -> None:
     for name, (keys, meshed) in VARIANTS.items():
         study = {"site": feeder_site(meshed), "method": {"name": "islanding", "duration": "4h", **keys}}
         with tempfile.TemporaryDirectory() as folder:
-            seconds, gigabytes, summary = measure(study, Path(folder))
+            seconds, cpu_seconds, gigabytes, summary = measure(study, Path(folder))
         is_met = seconds < TARGET_SECONDS and gigabytes < TARGET_GIGABYTES and summary["status"] == "optimal"
         print(
-            f"{name}: {seconds:.1f} s, {gigabytes:.2f} GB, {'met' if is_met else 'MISSED'}; {summary['status']}, "
+            f"{name}: {seconds:.1f} s ({cpu_seconds:.1f} s of CPU), {gigabytes:.2f} GB, "
+            f"{'met' if is_met else 'MISSED'}; {summary['status']}, "
             f"cost {summary['cost']:.2f}, lowest voltage {summary['lowest_voltage']:.4f}, "
             f"fullest line {summary['highest_line_loading']:.0%}",
             flush=True,
