@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from scipy import sparse
 from scipy.cluster.vq import kmeans2
 
 from mgflow.inputs import replace_series
@@ -42,20 +43,27 @@ class Errors:
     uncertain: dict[str, np.ndarray]  # where each series has an error
     forecast: np.ndarray
     deviation: np.ndarray  # as a share of the forecast
-    weight: np.ndarray  # turns each value into power, so that distances between samples mean something
 
     @staticmethod
     def of(inputs: xr.Dataset) -> "Errors":
         uncertain, parts = {}, []
-        # An error of a tenth in the price moves the bill as much as an error of a tenth in the load.
-        mean_price = float(np.abs(inputs["grid_price"].values).mean())
-        price_weight = (float(inputs["load_demand"].values.sum(axis=1).mean()) or 1) / (mean_price or 1)
         for name, deviation_name in DEVIATIONS.items():
             forecast, deviation = np.broadcast_arrays(inputs[name].values, inputs[deviation_name].values)
             where = uncertain[name] = forecast * deviation != 0
-            weight = np.full(where.sum(), price_weight if name == "grid_price" else 1.0)
-            parts.append([forecast[where], deviation[where], weight])
+            parts.append([forecast[where], deviation[where]])
         return Errors(inputs, uncertain, *np.hstack(parts))
+
+    def split(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        ends = np.cumsum([where.sum() for where in self.uncertain.values()])
+        return dict(zip(self.uncertain, np.split(rows, ends[:-1], axis=1), strict=True))
+
+    def features(self, rows: np.ndarray) -> list[np.ndarray]:
+        """What a plan feels of the errors: net load and price by period. Each that varies has a total variance of 1."""
+        periods, by_period = self.inputs.sizes["time"], {}
+        for name, values in self.split(rows - rows.mean(axis=0)).items():
+            by_period[name] = values @ sparse.eye_array(periods, format="csr")[np.nonzero(self.uncertain[name])[0]]
+        found = (by_period["load_demand"] - by_period["renewable_output"], by_period["grid_price"])
+        return [feature / np.sqrt(feature.var(axis=0).sum()) for feature in found if feature.any()]
 
     def draw(self, count: int, seed: int, stream: int) -> np.ndarray:
         """An error never changes a sign."""
@@ -64,9 +72,8 @@ class Errors:
 
     def scenarios(self, rows: np.ndarray, probability: np.ndarray) -> xr.Dataset:
         series = {name: np.repeat(self.inputs[name].values[None], len(rows), axis=0) for name in SERIES}
-        ends = np.cumsum([where.sum() for where in self.uncertain.values()])
-        for (name, where), values in zip(self.uncertain.items(), np.split(rows, ends[:-1], axis=1), strict=True):
-            series[name][:, where] = values
+        for name, values in self.split(rows).items():
+            series[name][:, self.uncertain[name]] = values
         if self.inputs["grid_export_follows_price"]:
             series["grid_export_price"] = series["grid_price"]
         return _dataset(self.inputs, series, probability)
@@ -79,37 +86,38 @@ def _dataset(inputs: xr.Dataset, series: dict[str, np.ndarray], probability: np.
     return xr.Dataset({"scenario_probability": ("scenario", probability, {"units": "1"}), **variables})
 
 
-def reduce_samples(points: np.ndarray, keep: int, seed: int) -> np.ndarray:
+def reduce_samples(features: list[np.ndarray], count: int, keep: int, seed: int) -> np.ndarray:
     """Each sample's cluster, numbered from 0 without gaps."""
-    if keep >= len(points):
-        return np.arange(len(points))
+    if keep >= count or not features:
+        return np.arange(count)
+    points, random = np.hstack(features), np.random.default_rng(seed)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "One of the clusters is empty")  # it is dropped below
-        labels = kmeans2(points, keep, K_MEANS_ROUNDS, minit="points", rng=np.random.default_rng(seed))[1]
+        labels = kmeans2(points, keep, K_MEANS_ROUNDS, minit="points", rng=random)[1]
     return np.unique(labels, return_inverse=True)[1]
 
 
 def sampled_forecasts(inputs: xr.Dataset, study: Study, sampling: SampledScenarios) -> xr.Dataset:
-    """Cluster means, weighted by cluster size. `spread_kept` is their standard deviation over the samples'."""
-    errors = Errors.of(inputs)
+    """Cluster means, weighted by cluster size.
+
+    `spread_kept` is their standard deviation over the samples', of the net load or of the price, whichever is less.
+    """
+    errors, count = Errors.of(inputs), sampling.samples
     if not len(errors.forecast):
         warning = "No series has a forecast_std, so the forecast is the only scenario."
         return errors.scenarios(errors.forecast[None], np.ones(1)).assign_attrs(warnings=json.dumps([warning]))
-    refuse_too_many(study, "method.scenarios.samples", sampling.samples, errors)
-    samples = errors.draw(sampling.samples, sampling.seed, PLANNING)
-    cluster = reduce_samples((samples - errors.forecast) * errors.weight, sampling.keep, sampling.seed)
+    refuse_too_many(study, "method.scenarios.samples", count, errors)
+    samples = errors.draw(count, sampling.seed, PLANNING)
+    features = errors.features(samples)
+    cluster = reduce_samples(features, count, sampling.keep, sampling.seed)
     sizes = np.bincount(cluster)
-    means = np.zeros((len(sizes), samples.shape[1]))
-    np.add.at(means, cluster, samples / sizes[cluster, None])
-    probability = sizes / len(samples)
-    kept = probability @ (means - samples.mean(axis=0)) ** 2 @ errors.weight**2
-    drawn = samples.var(axis=0) @ errors.weight**2
-    spread = float(np.sqrt(kept / drawn)) if drawn else 0.0
-    return errors.scenarios(means, probability).assign(spread_kept=((), spread, {"units": "1"}))
+    mean, probability = sparse.csr_array((1 / sizes[cluster], (cluster, np.arange(count)))), sizes / count
+    spread = min((np.sqrt(probability @ ((mean @ feature) ** 2).sum(axis=1)) for feature in features), default=0.0)
+    return errors.scenarios(mean @ samples, probability).assign(spread_kept=((), spread, {"units": "1"}))
 
 
 def refuse_too_many(study: Study, key: str, count: int, errors: Errors) -> None:
-    most = int(MOST_DRAWN_VALUES // max(len(errors.forecast), 1))
+    most = int(MOST_DRAWN_VALUES // max(len(errors.forecast), 3 * errors.inputs.sizes["time"]))
     if count > most:
         raise study.error(key, f"is {count:,}, too many to hold in memory for this site. Use at most {most:,}.")
 

@@ -112,3 +112,33 @@ def test_the_report_sets_the_three_outcomes_side_by_side(result):
     assert tuple(charts) == section.FIGURES
     for line in charts["risk"].panels[0].marks[:3]:
         assert line.values[[0, -1]] == approx([100, 0], abs=1e-6) and (np.diff(line.values) <= 0).all()
+
+
+def island():
+    battery = {"capacity": 20, "charge_max": 20, "discharge_max": 20, "initial_energy": "cyclic", "reserve_cost": 0.01}
+    engine = {"p_max": 90, "p_min": 10, "marginal_cost": 1, "reserve_cost": 0.1}
+    site = shop([40, 80, 30], load={"forecast_std": 0.1}, generators={"engine": engine}, storage={"battery": battery})
+    return site | {"grid": None, "time": {"periods": 3, "step": "30min", "start": "2026-06-01 17:00"}}
+
+
+def feeder():
+    lines = {"cable": {"from": "pcc", "to": "end", "resistance": 0.02, "reactance": 0.01, "limit": 85}}
+    response = {"reserve_share": 0.1, "reserve_cost": 0.01}
+    load = {"forecast_std": 0.1, "bus": "end", "power_factor": 0.98, "demand_response": response}
+    site = shop([40, 80, 30], load=load, grid={"bus": "pcc", "reserve_cost": 0.1, "import_limit": 1e9})
+    site["generators"] = {"diesel": {"p_max": 50, "marginal_cost": 2, "emergency_start": "10min", "bus": "end"}}
+    return site | {"network": {"voltage_kv": 0.4, "lines": lines}, "time": island()["time"]}
+
+
+@pytest.mark.parametrize("site", [island(), feeder()], ids=["off-grid with cyclic storage", "on a feeder"])
+def test_both_algorithms_and_the_evaluation_hold_on_other_kinds_of_site(site):
+    keys = {
+        "scenarios": {"samples": 3},
+        "outages": [{"start": "17:30", "duration": "1h", "probability": 0.2}],
+        "risk_weight": 0.5,
+        "evaluation": {"samples": 4},
+    }
+    whole, cut = (solve(site, "stochastic", algorithm=name, **keys) for name in ("integrated", "benders"))
+    assert mgflow.summary(cut)["objective"] == approx(mgflow.summary(whole)["objective"], rel=1e-6)
+    evaluated = pipeline.evaluate(cut)
+    assert evaluated["out_of_sample_cost"].shape == (4, 2) and audit(evaluated) == []

@@ -133,3 +133,17 @@ def test_benders_reaches_the_optimum_of_the_integrated_model(seed, keys):
     whole, cut = (figures(site, gap=1e-5, algorithm=name, **given, **keys) for name in ("integrated", "benders"))
     assert (cut["algorithm"], cut["status"]) == ("benders", "optimal")
     assert cut["objective"] == approx(whole["objective"], rel=2e-5)
+
+
+def test_benders_holds_where_many_scenarios_share_its_estimates():
+    site = shop([100, 60], grid={"reserve_cost": 0.5}, load={"forecast_std": 0.1})
+    keys = {"scenarios": {"samples": 40, "keep": 40}, "risk_weight": 1}
+    whole, cut = (figures(site, algorithm=name, **keys) for name in ("integrated", "benders"))
+    assert cut["objective"] == approx(whole["objective"], rel=1e-6)
+
+
+def test_auto_decomposes_only_a_large_model(monkeypatch):
+    site, scenarios = shop([100], grid={"reserve_cost": 1}), demands((0.5, 90), (0.25, 100), (0.25, 110))
+    assert figures(site, scenarios=scenarios)["algorithm"] == "integrated"
+    monkeypatch.setattr("mgflow.methods.stochastic.BENDERS_FROM_ROWS", 1)
+    assert figures(site, scenarios=scenarios)["algorithm"] == "benders"

@@ -24,8 +24,10 @@ from mgflow.spec import Study
 
 __all__ = ["evaluate", "formulate", "make_scenarios", "solve"]
 
-# Up to this many variables one model is the faster, and ties can be broken over the whole of it.
+# Up to this many variables, ties can be broken over the whole model.
 SMALL_MODEL = 5000
+# One model slows far faster with size than Benders does, and is overtaken near here.
+BENDERS_FROM_ROWS = 50_000
 FEWEST_BLOCKS = 3
 # A run this much less likely than the likeliest weighs too little for the solver to price it exactly.
 NEGLIGIBLE = 1e-4
@@ -56,7 +58,7 @@ def choose_algorithm(matrices: Matrices, asked: str) -> str:
     separable = has_duals(matrices)
     if asked != "auto":
         return asked if separable.any() else "integrated"
-    is_worth_it = len(matrices.lower) > SMALL_MODEL and separable.sum() >= max(FEWEST_BLOCKS, len(separable) / 2)
+    is_worth_it = len(matrices.rows) > BENDERS_FROM_ROWS and separable.sum() >= max(FEWEST_BLOCKS, len(separable) / 2)
     return "benders" if is_worth_it else "integrated"
 
 

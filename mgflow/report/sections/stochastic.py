@@ -14,7 +14,7 @@ from mgflow.report.sections import study_of
 from mgflow.results import summary
 
 FIGURES = ("reserves", "risk", "scenarios")
-TESTS = {"out_of_sample": "This plan, on fresh samples", "forecast_plan": "Plan on the forecast alone, no reserves"}
+TESTS = {"out_of_sample": "This plan, on fresh samples", "forecast_plan": "Plan on the forecast alone"}
 # Below this share of the spread, the scenarios' own CVaR is far too kind.
 THIN_SPREAD = 0.8
 MOST_POINTS = 400
@@ -140,7 +140,10 @@ def tables(result: xr.Dataset) -> list[Table]:
     tested |= {label: figures[test] for test, label in TESTS.items() if test in figures}
     header = ["", "Expected cost", "Its standard error", "CVaR", f"Not served ({energy})", f"Surplus ({energy})"]
     rows = [[label, *(found.get(key) for key in keys)] for label, found in tested.items()]
-    caption = "Commitments, set points and reserves are held fixed, and each sample gets its best dispatch within them."
+    caption = (
+        "Commitments, set points and reserves are held fixed, and each sample gets its best dispatch within them. "
+        "The plan on the forecast buys no reserves."
+    )
     if "surplus_cost" in figures:
         caption += (
             f" A surplus that they cannot absorb costs {wording.money(result, figures['surplus_cost'])} per {energy}."
