@@ -19,9 +19,10 @@ def progress(first: str) -> Iterator[Callable[..., None]]:
         yield progress_lines(sys.stderr, QUIET_SECONDS)
         return
     from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TaskProgressColumn(), TimeElapsedColumn()
+    stage = TextColumn("{task.description}", markup=False)
+    columns = SpinnerColumn(), stage, BarColumn(bar_width=20), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as display:
         task = display.add_task(first, total=None)
 

@@ -50,6 +50,12 @@ def _load_tasks(study: Study, index: int, name: str, load: FlexibleLoad, notes: 
     if load.initial and load.initial.overdue:
         served, overdue = None, [Task(index, load.energy - (served or 0), 0, 0, 0, 0, served=served or 0)]
     if served and not (spans and spans[0][0] <= TOLERANCE) and load.shift_penalty is None:
+        if study.site.state:
+            text = (
+                f"is not open at the start, but {study.site.state.name} has the load under way. Hours count from "
+                "time.start, so write clock times such as [08:00, 18:00]. Or remove `served` from that file."
+            )
+            raise study.error(("site", "flexible_loads", name, "window"), text)
         text = "is given, but no window is open at the horizon's start. Remove it."
         raise study.error(("site", "flexible_loads", name, "initial", "served"), text)
     if not spans:

@@ -9,22 +9,8 @@ import pytest
 from sweeps import SWEEP, command, mgflow, write_study
 
 from mgflow import results
-from mgflow.cli import main
 from mgflow.cli.run import _print_study
 from mgflow.workflow.outcome import BRIEF
-
-
-@pytest.fixture
-def call(monkeypatch, capsys):
-    """Run a command in this process, and return its status and all that it printed."""
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["mgflow", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return call
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ from sites import cost, random_site, town
 from windows import column, roll, rolled_cost
 
 import mgflow
+from mgflow.report.sections import gather
 
 
 def with_generator(demand, price, **keys):
@@ -103,6 +104,19 @@ def test_a_task_that_cannot_fit_its_window_widens_past_the_seam():
     assert rolled_cost(with_car([1] * 4, energy=6, window=[0, 1], shift_penalty=5), 1, 1) == approx(6 + 2 * 5)
 
 
+@pytest.mark.parametrize("size", [1e-4, 1e6])
+def test_round_off_does_not_stop_the_next_window(size):
+    """In thirds of an hour, each of fuel, stored energy and the car's energy is used to the last drop."""
+    site = with_car([5] * 4, p_min=size / 7, p_max=size / 7, energy=size / 7, window=[0, 1], min_up=1)
+    site["time"]["step"], site["grid"]["import_limit"], site["loads"]["town"]["demand"] = "20min", 9 * size, size
+    site["generators"] = {"G": {"p_min": size / 3, "p_max": size / 3, "min_up": 1, "energy_limit": size / 3}}
+    site["generators"]["G"]["initial"] = {"running": False}
+    battery = {"capacity": size, "charge_max": 0, "discharge_max": size / 3, "discharge_efficiency": 0.93}
+    site["storage"] = {"B": battery | {"initial_energy": size / 11, "min_energy": size / 13, "final_energy": 0}}
+    bought = 4 / 3 + 1 / 7 - 1 / 3 - 0.93 * (1 / 11 - 1 / 13)
+    assert rolled_cost(site, "20min", "20min") == approx(5 * size * bought)
+
+
 def test_one_window_over_everything_is_the_plain_study():
     assert rolled_cost(random_site(3), 8, 2) == approx(cost(random_site(3)), rel=1e-6)
 
@@ -114,3 +128,4 @@ def test_progress_and_summary_count_the_windows():
     figures = mgflow.summary(result)
     assert figures["windows"] == 3
     assert "worst window" in figures["status_meaning"]
+    assert gather(result, "tables")[0].rows == [[3, "3 h", "2 h", 0]]

@@ -31,10 +31,11 @@ def test_a_run_recovers_after_the_seam():
 
 
 def test_the_plan_keeps_the_periods_in_which_a_finished_run_would_catch_up():
-    """The outage leaves the car nothing in hour 0, where the plan may give it all."""
-    site = town([0] * 6, [1, 9, 9, 9, 9, 9], flexible_loads={"car": {"p_max": 4, "energy": 4, "min_up": 2}})
+    """The run gives the car 1 in hour 0 and owes it 7, which takes two more periods. The plan alone needs one."""
+    site = town([0] * 5, [1, 9, 8, 2, 7], flexible_loads={"car": {"p_min": 1, "p_max": 4, "energy": 8}})
+    site["generators"] = {"G": {"p_max": 1, "marginal_cost": 20}}
     result = roll(site, 2, 1, "islanding", duration=1, starts=[0], recovery=0)
-    assert sum(column(result, "flexible_on")[1:]) >= 1
+    assert column(result, "flexible_power") == [4, 0, 0, 3, 1]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import sys
 
 import numpy as np
 import pytest
@@ -15,7 +14,6 @@ from sweeps import describe, due, edit, run_steps
 from windows import column
 
 import mgflow
-from mgflow.cli import main
 from mgflow.inputs import prepare
 from mgflow.methods.readout import widened_windows
 from mgflow.model.site import Site
@@ -57,17 +55,6 @@ def write_study(folder, site, **keys):
 @pytest.fixture(scope="module")
 def monday():
     return solve(clinic())
-
-
-@pytest.fixture
-def call(monkeypatch, capsys):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["mgflow", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return call
 
 
 def test_two_days_through_a_state_file_pass_the_audit_as_one(monday, tmp_path):
@@ -153,6 +140,12 @@ def test_a_state_of_another_site_or_time_is_refused(monday, tmp_path, call, old,
     status, text = call("check", write_study(tmp_path, clinic(24, state="saved.yaml")))
     assert status == 2
     assert words in text
+
+
+def test_a_load_that_is_under_way_needs_an_open_window(monday, tmp_path):
+    site = clinic(24, state=saved(monday, tmp_path))
+    site["flexible_loads"]["van"]["window"] = [8, 18]
+    assert "van.window is not open at the start, but saved.yaml has the load under way" in refusal(solve, site)
 
 
 def test_moments(monday):

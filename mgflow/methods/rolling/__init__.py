@@ -92,6 +92,8 @@ def _failure(error: NoSchedule, ledger: Ledger, window: Window, scenarios: xr.Da
     if not window.start:
         return kind(text)
     if kind is Infeasible:
+        if window.origin < window.start:
+            text += " The window must also see through the outages that began before it."
         text += " If earlier windows left the site unprepared, a longer rolling.horizon helps."
     solved = ledger.stitched(scenarios).drop_dims(["run", "offset"], errors="ignore")
     return kind(text, solved.assign_attrs(solved_periods=window.start))
