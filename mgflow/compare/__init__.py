@@ -11,10 +11,10 @@ from mgflow.compare.plans import Plan, choose_plans, own_plans
 from mgflow.errors import Infeasible, MgflowError, OutOfTime
 from mgflow.files import write_csv
 from mgflow.inputs import prepare
-from mgflow.report.comparison import Comparison, Entry, stress_figures, write_comparison
+from mgflow.report.comparison import write_comparison
+from mgflow.report.comparison.entries import Comparison, Entry, stress_figures
 from mgflow.report.stress import DEFAULT_HOURS
 from mgflow.spec import Study
-
 
 Progress = Callable[..., None]
 

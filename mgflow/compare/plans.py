@@ -17,7 +17,9 @@ from mgflow.spec.case_names import SEPARATOR, SINGLE_CASE, value_label
 DURATIONS = (1.0, 2.0, 4.0, 8.0)
 ORDER = ("economic", "islanding", "chance", "stochastic", "survivability")
 PSI = 0.95
-OUTAGE_PROBABILITY, OUTAGE_STARTS, SCENARIOS = 0.1, 12, 5
+OUTAGE_PROBABILITY, OUTAGE_STARTS, SCENARIOS = 0.1, 4, 3
+# A plan that the user did not ask for must not hold up those that they did.
+GUEST_GAP, GUEST_HOURS = 1e-3, 1 / 60
 
 
 @dataclass(frozen=True)
@@ -75,12 +77,18 @@ def choose_plans(
         if all(plan.study.method.model_dump() != other.study.method.model_dump() for other in plans.values()):
             plans.setdefault(plan.case, plan)
     notes = []
+    hurry = {
+        "solver.gap": max(base.solver.gap, GUEST_GAP),
+        "solver.time_limit": min(base.solver.time_limit, GUEST_HOURS),
+    }
     for keys, lack, assumption in _other_methods(site, tested, min_priority):
         if (name := str(keys["name"])) in methods:
             continue
         try:
             if not lack:
-                plans[name] = Plan(name, "", base.with_overrides({"method": keys}))
+                plans[name] = Plan(
+                    name, "", base.with_overrides({"method": keys, **(hurry if name == "stochastic" else {})})
+                )
         except InputError as error:
             lack = f"it refuses this study: {str(error).rstrip('.')}"
         notes += [f"The {name} method is left out, as {lack}."] if lack else [assumption] * bool(assumption)
@@ -109,7 +117,7 @@ def _other_methods(
     outages = {"probability": OUTAGE_PROBABILITY, "starts": starts.tolist(), "duration": {"mean": tested, "std": 0}}
     keep = SCENARIOS if is_uncertain or site["grid_forecast_std"] else 1
     yield (
-        {"name": "stochastic", "scenarios": {"keep": keep}, "outages": outages},
+        {"name": "stochastic", "scenarios": {"keep": keep}, "outages": outages, "evaluation": {"samples": 0}},
         "not every load has a value_of_lost_load" if site["load_value_of_lost_load"].isnull().any() else "",
         f"The stochastic plan assumes a {wording.percent(OUTAGE_PROBABILITY)} chance of an outage of "
         f"{wording.hours(tested)}, at one of {wording.count(len(starts), 'start')}, "
@@ -118,5 +126,5 @@ def _other_methods(
     yield (
         {"name": "survivability", "min_priority": min_priority},
         "" if site["renewable_failure_probability"].any() else "no renewable has a failure_probability",
-        "The survivability plan runs as an island throughout.",
+        "",
     )

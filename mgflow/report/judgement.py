@@ -9,7 +9,7 @@ from mgflow.report.chart import Tile
 from mgflow.results import summary
 
 VIOLATIONS_SHOWN = 5
-TOPICS = {"network": "Network", "rolling": "Windows"}
+TOPICS = {"network": "Network"}
 
 
 def by_topic(result: xr.Dataset, test: xr.Dataset | None = None) -> dict[str, list[str]]:
@@ -76,9 +76,7 @@ def _solver(result: xr.Dataset, figures: dict[str, Any]) -> str:
     if not figures["audit"]["passed"]:
         return "The solver finished, but its claims do not count without the audit."
     if study["method"]["name"] == "survivability":
-        return (
-            "The rule is the best that a search found. The solver proved only the plan optimal, given the rule."
-        )
+        return "The rule is the best that a search found. The solver proved only the plan optimal, given the rule."
     if study.get("rolling"):
         return f"Each window is optimal{within}. The whole horizon, seen at once, may have a cheaper plan."
     return f"The solver proved the plan optimal{within}."

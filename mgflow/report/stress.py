@@ -140,8 +140,8 @@ def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
     if outcome.weakest is not None:
         notes.insert(0, f"survived from the weakest start, {wording.when(result, outcome.weakest)}")
         return Tile(label, wording.number(outcome.least_hours), "h", "; ".join(notes), tone)
-    notes.insert(0, "no start fails before the test ends")
-    return Tile(label, f"{wording.number(outcome.least_hours)}+", "h", "; ".join(notes), tone)
+    notes.insert(0, "from any start, until the test ends")
+    return Tile(label, "No loss", "", "; ".join(notes), tone)
 
 
 def chart(result: xr.Dataset, stress: xr.Dataset) -> Chart:

@@ -6,9 +6,10 @@ import shutil
 from functools import reduce
 
 import pytest
-from pages import MATH, ODD, long_result, odd_case, study_table
+from pages import MATH, ODD, clinic, long_result, odd_case, study_table
 
-from mgflow import report, results
+from mgflow import parse_study, report, results
+from mgflow.compare import compare
 
 pytestmark = pytest.mark.browser
 LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
@@ -94,3 +95,18 @@ def test_a_study_report(visit, tmp_path, sweep):
     page = visit(report.write_study_report(tmp_path, ODD, *table))
     assert any("=1+1 </scr" in text for text in page.locator(".xtick, .ytick").all_text_contents())
     assert page.locator("tbody tr").count() == len(table[0])
+
+
+def test_a_comparison_and_the_report_of_each_method(visit, tmp_path):
+    ward = {"demand": 50, "forecast_std": 0.05, "value_of_lost_load": 9}
+    roof = {"output": 20, "failure_probability": 0.01}
+    site = clinic(time={"periods": 3}, storage={}, loads={ODD: ward}, renewables={"roof": roof})
+    compare(parse_study({"site": site, "method": {"name": "economic"}}), tmp_path, duration=1, durations=[1])
+    links = (
+        visit(tmp_path / "report.html").locator("table a").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+    )
+    assert len(links) == 5
+    for link in links:
+        summary = json.loads((tmp_path / link).with_name("summary.json").read_text())
+        shown = visit(tmp_path / link).locator(".tile [data-key=cost]").text_content()
+        assert float(shown) == pytest.approx(summary["cost"], abs=0.005)

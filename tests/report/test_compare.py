@@ -39,6 +39,17 @@ def test_every_plan_faces_the_same_test(tmp_path):
     assert (tmp_path / "comparison.svg").exists()
 
 
+def test_an_island_that_serves_less_is_not_taken_for_the_cheapest_plan(tmp_path):
+    engine = {"p_min": 10, "p_max": 50, "marginal_cost": 1.1}  # enough for the ward alone
+    site = clinic(storage={}, generators={"engine": engine})
+    method = {"name": "survivability", "min_priority": 2, "samples": 100}
+    comparison = compare(study(site, method), tmp_path, duration=1, durations=[1])
+    assert [entry.figures["cost"] for entry in comparison.islands] == pytest.approx([330])
+    text = Parsed(tmp_path).text
+    assert "The cheapest plan, economic, costs 420.00 EUR" in text
+    assert "not ranked or drawn" in text
+
+
 def test_a_method_joins_where_the_site_has_its_keys():
     plans, notes = planned(study(), tested=3)
     assert list(plans) == ["economic", "islanding-1h", "islanding-2h", "islanding-3h", "islanding-4h"]

@@ -1,0 +1,80 @@
+"""The plans of a comparison, and what the stress test found for each."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import xarray as xr
+
+from mgflow.report import wording
+from mgflow.report.stress import Outcome
+from mgflow.results import summary
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One plan. `figures` are its columns of summary.csv, and `label` tells it from others of its method."""
+
+    case: str
+    method: str
+    label: str
+    figures: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return f"{self.method} ({self.label})" if self.label else self.method
+
+    @property
+    def is_sound(self) -> bool:
+        return bool(self.figures.get("audit.passed"))
+
+    @property
+    def lasts(self) -> str:
+        return wording.number(self.figures["hours_survived"]) + "+" * self.figures["hours_survived_is_lower_bound"]
+
+
+@dataclass
+class Comparison:
+    title: str
+    site: xr.Dataset  # the inputs, which all plans share
+    duration: float
+    min_priority: int | None
+    storage_mode: str
+    entries: list[Entry] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def sound(self) -> list[Entry]:
+        """The audited plans that compete, from the cheapest."""
+        entries = [entry for entry in self.entries if entry.is_sound and entry.method != "survivability"]
+        return sorted(entries, key=lambda entry: entry.figures["cost"])
+
+    @property
+    def islands(self) -> list[Entry]:
+        """Survivability plans use no grid and may leave load unserved, so their cost buys something else."""
+        return [entry for entry in self.entries if entry.is_sound and entry.method == "survivability"]
+
+    def added(self, entry: Entry) -> float:
+        return entry.figures["cost"] - self.sound[0].figures["cost"]
+
+    @property
+    def choice(self) -> Entry | None:
+        """The cheapest plan that sheds nothing in the test."""
+        return next((entry for entry in self.sound if not entry.figures["starts_with_shedding"]), None)
+
+
+def stress_figures(result: xr.Dataset, stress: xr.Dataset) -> dict[str, Any]:
+    outcome, figures = Outcome(result, stress), summary(result)
+    return {
+        "status": figures["status"],
+        "cost": figures["cost"],
+        "hours_survived": outcome.least_hours,
+        "hours_survived_is_lower_bound": outcome.weakest is None,
+        "mean_shed_energy": float(outcome.shed.mean()),
+        "worst_shed_energy": float(outcome.shed.max()),
+        "starts_with_shedding": len(outcome.starts("shed_energy")),
+        "starts_with_surplus": len(outcome.starts("surplus_energy")),
+        "dark_starts": len(outcome.starts("dark_start")),
+        "starts_cut_short": len(outcome.starts("cut_short")),
+        **{key: figures[key] for key in ("survivability",) if key in figures},
+        "audit.passed": figures["audit"]["passed"] and outcome.passed,
+    }
