@@ -76,7 +76,7 @@ def _grid_states(site: Site) -> dict[tuple[int, int], float]:
     else:
         cases = [(periods_at(site, [one["start"]])[0], one["duration"], one["probability"]) for one in outages]
     for start, hours, share in cases:
-        states[int(start), int(min(start + max(1, whole_periods(hours, site.step)), site.periods))] += share
+        states[int(start), int(min(start + max(1, int(whole_periods(hours, site.step))), site.periods))] += share
     return {(0, 0): max(1 - sum(states.values()), 0), **dict(sorted(states.items()))}
 
 

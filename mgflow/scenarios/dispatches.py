@@ -52,7 +52,7 @@ def grid_states(study: Study) -> dict[tuple[int, int], float]:
         ]
     states: dict[tuple[int, int], float] = defaultdict(float)
     for start, hours, probability in listed:
-        end = min(start + max(whole_periods(hours, axis.step), 1), axis.periods)
+        end = min(start + max(int(whole_periods(hours, axis.step)), 1), axis.periods)
         states[int(start), int(end)] += probability
     total = sum(states.values())
     return {(0, 0): max(1 - total, 0.0), **{key: states[key] / max(total, 1) for key in sorted(states)}}

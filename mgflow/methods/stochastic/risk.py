@@ -7,7 +7,7 @@ def value_at_risk(cost: np.ndarray, probability: np.ndarray, confidence: float) 
     """The least cost that is not exceeded with this confidence."""
     order = np.argsort(cost)
     order = order[probability[order] > 0]
-    place = np.searchsorted(probability[order].cumsum(), confidence - 1e-12)
+    place = int(np.searchsorted(probability[order].cumsum(), confidence - 1e-12))
     return float(cost[order[min(place, len(order) - 1)]])
 
 
