@@ -72,7 +72,7 @@ def write_failure_report(error: MgflowError, folder: str | Path, title: str | No
     """Write the report.html of a case that has no schedule."""
     if isinstance(error, Infeasible):
         status = Tile("Status", "Infeasible", note="no schedule meets this study", tone="bad")
-        verdict = {"Verdict": ["No schedule meets this study."], "Reason": [str(error)]}
+        verdict = {"Verdict": ["No schedule meets this study.", str(error)]}
     else:
         status = Tile("Status", "Out of time", note="no schedule was found", tone="warn")
         verdict = {"Verdict": ["Time ran out before a schedule was found. One may still exist.", str(error)]}

@@ -91,7 +91,7 @@ def _heat_maps(shape: Shape, shown: list[Measure], along: Factor, across: list[F
         has_room = values.size <= MOST_CELLS_WITH_TEXT and len(along.names) <= 10
         texts = [[wording.cell(value) if has_room else "" for value in row] for row in values]
         for row, cell in np.argwhere(unsolved):
-            texts[row][cell] = "none" if has_room else "×"
+            texts[row][cell] = "no plan" if has_room else "×"
         mark = HeatMap(measure.name(measure.main), values, rows=rows, colour=BLUE, texts=texts, scale=not has_room)
         panels.append(Panel(mark.name, measure.unit, [mark], height=float(np.clip(0.25 * len(rows), 0.5, 3.5))))
     title = f"{shown[0].title} against {wording.listing(factor.short for factor in (along, *across))}"
