@@ -53,7 +53,7 @@ def main() -> None:
     if then == "example":
         if not succeeds("snakemake", "example", "--cores", "all", "--quiet", "reason", "host"):
             sys.exit(1)
-        print(f"\nOpen {ROOT / 'results' / 'example' / 'report.html'} in a browser.")
+        print(f"\nOpen {ROOT / 'results' / 'example' / 'base' / 'report.html'} in a browser.")
     print("To use the commands mgflow and snakemake: source .venv/bin/activate")
 
 

@@ -16,7 +16,6 @@ comparisons:
 
 # The options of `mgflow stress`, for every case of a study.
 stress:
-  example: {duration: 12h}
   khodaei-islanding: {duration: 1h, storage_mode: locked}
   # The resiliency paper asks what its plan 1a sheds if the outage comes at 10:00 instead of noon.
   khodaei-resiliency: {duration: 7h, load_error: 0.1, renewables_error: 0.2}
