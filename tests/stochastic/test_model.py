@@ -147,3 +147,18 @@ def test_auto_decomposes_only_a_large_model(monkeypatch):
     assert figures(site, scenarios=scenarios)["algorithm"] == "integrated"
     monkeypatch.setattr("mgflow.methods.stochastic.BENDERS_FROM_ROWS", 1)
     assert figures(site, scenarios=scenarios)["algorithm"] == "benders"
+
+
+def test_a_scenario_with_binaries_stays_in_the_master_and_is_priced_exactly_at_a_wide_gap():
+    engine = {
+        "p_max": 60,
+        "marginal_cost": [{"up_to": 20, "cost": 0.1}, {"up_to": 60, "cost": 0.7}],
+        "reserve_cost": 0.05,
+    }
+    site = shop(
+        [10, 40], grid={"export_limit": 100, "export_price": 0.5, "reserve_cost": 0.02}, generators={"gas": engine}
+    )
+    scenarios = [{"probability": 0.5}, {"probability": 0.5, "set": {"grid.price": 0.2}}]
+    cut = figures(site, gap=0.02, scenarios=scenarios, algorithm="benders")
+    assert cut["algorithm"] == "benders"
+    assert cut["objective"] == approx(figures(site, scenarios=scenarios)["objective"], rel=0.02)

@@ -71,6 +71,9 @@ def break_ties(problem: Formulation, matrices: Matrices, solution: Solution, set
     if len(matrices.lower) <= SMALL_MODEL:
         for free in (~matrices.integer, np.ones_like(set_points)):
             solution = improve(matrices, solution, forecast_cost, free, settings, kept=objective)
+    # A move within the gap can leave a dispatch paying for more than it does, as can a block kept in the master.
+    if len(matrices.lower) <= SMALL_MODEL or not has_duals(matrices).all():
+        solution = improve(matrices, solution, objective, (matrices.block != FIRST_STAGE) & ~matrices.integer, settings)
     if recourse.probability.min() < NEGLIGIBLE * recourse.probability.max():
         dispatch, storage = recourse.dispatch, recourse.dispatch.storage
         flows = [dispatch.grid, dispatch.generator, dispatch.emergency, storage.charge, storage.discharge]
