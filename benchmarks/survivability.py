@@ -30,14 +30,14 @@ def site(kind: str) -> dict:
     return found | {"generators": generators, "renewables": renewables}
 
 
-def measure(kind: str, samples: int) -> tuple[float, float, dict]:
+def measure(kind: str, samples: int) -> tuple[float, float, float, dict]:
     started = time.perf_counter()
     import mgflow
 
     study = mgflow.parse_study({"site": site(kind), "method": {"name": "survivability", "samples": samples}})
     summary = mgflow.summary(mgflow.solve(study))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - started, peak / 1e9, summary
+    return time.perf_counter() - started, time.process_time(), peak / 1e9, summary
 
 
 def main() -> int:
@@ -50,11 +50,11 @@ def main() -> int:
         runs = []
         for samples in (SAMPLES, 10 * SAMPLES):
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                seconds, gigabytes, summary = pool.submit(measure, kind, samples).result()
+                seconds, processor, gigabytes, summary = pool.submit(measure, kind, samples).result()
             runs.append((seconds, gigabytes))
             is_met &= summary["audit"]["passed"]
             print(
-                f"{kind}, {samples:,} samples: {seconds:.1f} s, {gigabytes:.2f} GB; "
+                f"{kind}, {samples:,} samples: {seconds:.1f} s ({processor:.1f} s of CPU), {gigabytes:.2f} GB; "
                 f"{summary['distinct_samples']:,} distinct, {summary['foresight_solved']} needed the solver, "
                 f"{summary['foresight_undecided']} undecided; rate {summary['survivability']:.3f}, "
                 f"with foresight {summary['survivability_foresight']:.3f}; audit passed: {summary['audit']['passed']}"

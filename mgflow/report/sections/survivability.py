@@ -79,7 +79,8 @@ def _curve(result: xr.Dataset) -> Chart:
         rate, curve = f"survivability{suffix}", f"survival_curve{suffix}"
         low, high = 100 * np.vstack([[1, 1], result[f"{curve}_interval"].values]).T
         marks.append(Band("", high, low=low, x=hours, colour=COLOURS[rate]))
-        marks.append(Line(RATES[rate], 100 * np.append(1, result[curve].values), x=hours, colour=COLOURS[rate]))
+        alive = 100 * np.append(1, result[curve].values)
+        marks.append(Line(RATES[rate], alive, x=hours, colour=COLOURS[rate], dashed=bool(suffix)))
     name, figures = "survivability_foresight", summary(result)
     low, high = 100 * np.array(figures[f"{name}_interval"])[:, None]
     style: dict[str, Any] = {"colour": GREEN, "joined": False, "points": True, "symbol": "diamond"}
