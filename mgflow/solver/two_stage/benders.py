@@ -13,7 +13,7 @@ import numpy as np
 
 from mgflow.errors import OutOfTime
 from mgflow.model.algebra import Linear
-from mgflow.solver.backend import Settings, Status
+from mgflow.solver.backend import Outcome, Settings, Status
 from mgflow.solver.program import Matrices
 from mgflow.solver.search import ABSOLUTE_GAP, NoSolution, Progress, Solution
 from mgflow.solver.two_stage.master import CutMaster
@@ -23,6 +23,7 @@ from mgflow.solver.two_stage.subproblem import FEASIBILITY_TOLERANCE
 FIRST_STEP, SHORTEST_STEP = 0.1, 0.03
 # Shares of the user's gap. The loop's and the integer master's must add up to less than 1 for the search to end.
 LOOP_GAP, MASTER_GAP = 0.4, 0.4
+MASTER_TIME = 0.2  # of the time that is left
 SMALLEST_GAP = 1e-7  # cuts are no more exact than this
 HIGHEST_PENALTY_FACTOR = 1e4
 FENCE_TRIALS = 12
@@ -68,7 +69,7 @@ class Benders:
         self.is_integer = True
         while not self._is_within(self.value, self.bound, 1) and self.settings.seconds_left:
             start = None if self.best is None else self.best[self.stages.columns]
-            outcome = self.master.solve_integer(replace(self.settings, gap=MASTER_GAP * self.settings.gap), start)
+            outcome = self._propose(start)
             if outcome.status == Status.INFEASIBLE and self.best is None:
                 raise NoSolution
             self.bound = self.value if outcome.status == Status.INFEASIBLE else max(self.bound, outcome.bound)
@@ -85,6 +86,14 @@ class Benders:
         return Solution(
             status, self.stages.matrices.unscale(self.best), gap if gap < math.inf else None, self.iterations
         )
+
+    def _propose(self, start: np.ndarray | None) -> Outcome:
+        """Commitments are of little use until the loop has worked on them, so the master must leave it time."""
+        settings = replace(self.settings, gap=MASTER_GAP * self.settings.gap)
+        early = time.monotonic() + MASTER_TIME * settings.seconds_left
+        outcome = self.master.solve_integer(replace(settings, deadline=early), start)
+        is_empty_handed = outcome.status == Status.TIME_LIMIT and outcome.values is None
+        return self.master.solve_integer(settings, start) if is_empty_handed else outcome
 
     def _fence_in(self, first: np.ndarray) -> None:
         """Lasting cuts from far out on both sides of each free column, so that the master is always bounded."""
