@@ -162,3 +162,10 @@ def test_a_scenario_with_binaries_stays_in_the_master_and_is_priced_exactly_at_a
     cut = figures(site, gap=0.02, scenarios=scenarios, algorithm="benders")
     assert cut["algorithm"] == "benders"
     assert cut["objective"] == approx(figures(site, scenarios=scenarios)["objective"], rel=0.02)
+
+
+def test_a_master_that_finds_nothing_in_its_share_of_the_time_goes_on_to_its_first_commitment(monkeypatch):
+    monkeypatch.setattr("mgflow.solver.two_stage.benders.MASTER_TIME", 0)
+    engine = {"p_min": 80, "p_max": 200, "marginal_cost": 0.5, "no_load_cost": 60, "reserve_cost": 0.1}
+    site, keys = shop([100], generators={"engine": engine}), {"scenarios": demands((0.5, 90), (0.5, 110)), "gap": 0.5}
+    assert figures(site, algorithm="benders", **keys)["status"] == "optimal"

@@ -92,8 +92,10 @@ class Benders:
         settings = replace(self.settings, gap=MASTER_GAP * self.settings.gap)
         early = time.monotonic() + MASTER_TIME * settings.seconds_left
         outcome = self.master.solve_integer(replace(settings, deadline=early), start)
-        is_empty_handed = outcome.status == Status.TIME_LIMIT and outcome.values is None
-        return self.master.solve_integer(settings, start) if is_empty_handed else outcome
+        if outcome.status != Status.TIME_LIMIT or outcome.values is not None:
+            return outcome
+        first_found = {"mip_max_improving_sols": 1} if settings.name == "highs" else {}
+        return self.master.solve_integer(replace(settings, options={**settings.options, **first_found}), start)
 
     def _fence_in(self, first: np.ndarray) -> None:
         """Lasting cuts from far out on both sides of each free column, so that the master is always bounded."""
