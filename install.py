@@ -49,7 +49,7 @@ def main() -> None:
     install(".[test]" if then == "test" else ".")
     succeeds("compileall", "-q", "mgflow")  # each job imports it anew, and PYTHONDONTWRITEBYTECODE may be set
     if then == "test":
-        sys.exit(0 if succeeds("pytest", "--numprocesses", "auto", "--maxprocesses", "4") else 1)
+        sys.exit(0 if succeeds("pytest", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal") else 1)
     if then == "example":
         if not succeeds("snakemake", "example", "--cores", "all", "--quiet", "reason", "host"):
             sys.exit(1)

@@ -95,10 +95,10 @@ class Linear:
     def __truediv__(self, divisor: np.ndarray | float) -> "Linear":
         return self * (1.0 / divisor)
 
-    def __le__(self, other: Operand) -> Relation:
+    def __le__(self, other: Operand) -> Relation:  # type: ignore[misc]
         return Relation(self - other, "<=")
 
-    def __ge__(self, other: Operand) -> Relation:
+    def __ge__(self, other: Operand) -> Relation:  # type: ignore[misc]
         return Relation(self - other, ">=")
 
     def __eq__(self, other: Operand) -> Relation:  # type: ignore[override]

@@ -106,8 +106,11 @@ def tighten_widening(model: Model, site: Site, states: FlexibleStates, power: Li
         task, place = np.nonzero((period >= tasks.earliest[:, None]) & (period < tasks.latest[:, None]))
         if len(task):
             edge, load = period[task, place], tasks.load[task]
-            beyond = (tasks.earliest[task], edge + 1) if side == "early" else (edge, tasks.latest[task])
-            taken, allowed = site.step * power.range_sum(*beyond, load), tasks.energy[task] * states.widened[edge, load]
+            first, end = (tasks.earliest[task], edge + 1) if side == "early" else (edge, tasks.latest[task])
+            taken, allowed = (
+                site.step * power.range_sum(first, end, load),
+                tasks.energy[task] * states.widened[edge, load],
+            )
             model.constrain(f"flexible_reach_{side}", taken <= allowed, role=Role.IMPLIED)
 
 

@@ -102,6 +102,10 @@ def load(program: Program, settings: Settings) -> highspy.Highs:
     return highs
 
 
+def set_row_bounds(highs: highspy.Highs, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+    highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]  # highspy's stubs lack it
+
+
 def finish(highs: highspy.Highs, is_mip: bool = False) -> Outcome:
     """Run a loaded model. It starts from its last basis, if it has one."""
     statuses = highspy.HighsModelStatus

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from mgflow.model.algebra import Linear
 from mgflow.model.builder import FIRST_STAGE, Role
-from mgflow.solver.backend import Outcome, Settings, finish, load
+from mgflow.solver.backend import Outcome, Settings, finish, load, set_row_bounds
 from mgflow.solver.master import Master
 from mgflow.solver.program import Matrices, Program, Rows
 
@@ -65,7 +65,7 @@ class Block:
 
     def _run(self, highs: highspy.Highs, columns: np.ndarray) -> Outcome:
         rows, given = self.program.rows, self.link @ columns
-        highs.changeRowsBounds(len(rows), np.arange(len(rows), dtype=np.int32), rows.lower - given, rows.upper - given)
+        set_row_bounds(highs, np.arange(len(rows), dtype=np.int32), rows.lower - given, rows.upper - given)
         return finish(highs)
 
     def solve(self, columns: np.ndarray) -> np.ndarray | None:

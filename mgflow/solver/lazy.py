@@ -41,6 +41,7 @@ class LazyMaster(BlockMaster):
         return None if failed else completed
 
     def _begins_in_outage(self, block: Block) -> bool:
+        """Judged by its first column, which is in its first period. A wrong answer costs only time."""
         return bool(self.matrices.in_outage[block.columns[0]])
 
     def _cut(self, block: Block, columns: np.ndarray) -> bool:

@@ -24,7 +24,11 @@ OPTION_NAMES = {
     "scip": ("limits/gap", "limits/time", None),
     "xpress": ("miprelstop", "timelimit", "threads"),
 }
-QUIET = {"gurobi": {"OutputFlag": 0}, "highs": {"output_flag": False}, "scip": {"display/verblevel": 0}}
+QUIET: dict[str, dict[str, Any]] = {
+    "gurobi": {"OutputFlag": 0},
+    "highs": {"output_flag": False},
+    "scip": {"display/verblevel": 0},
+}
 
 
 def installed_solvers() -> list[str]:

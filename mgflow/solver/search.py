@@ -31,6 +31,11 @@ class NoSolution(Infeasible):
         super().__init__("The solver proved that no schedule meets all of the study's rules.")
 
 
+class NoScheduleInTime(OutOfTime):
+    def __init__(self) -> None:
+        super().__init__("The time limit passed before any schedule was found. Raise solver.time_limit.")
+
+
 @dataclass(frozen=True)
 class Solution:
     status: Status
@@ -40,6 +45,10 @@ class Solution:
 
     def __getitem__(self, expression: Linear) -> np.ndarray:
         return expression.value(self.variables) + 0.0  # turns -0.0 into 0.0
+
+
+def relative_gap(value: float, bound: float) -> float:
+    return 0.0 if value - bound <= ABSOLUTE_GAP else (value - bound) / max(abs(value), 1e-9)
 
 
 class Search:
@@ -55,8 +64,7 @@ class Search:
 
     @property
     def gap(self) -> float:
-        excess = self.value - self.bound
-        return 0.0 if excess <= ABSOLUTE_GAP else excess / max(abs(self.value), 1e-9)
+        return relative_gap(self.value, self.bound)
 
     def run(self, start: np.ndarray | None) -> Status:
         if start is not None:
@@ -173,7 +181,7 @@ def minimise(
         if search.run(best) == Status.TIME_LIMIT:
             status = Status.TIME_LIMIT
         if search.best is None:
-            raise OutOfTime("The time limit passed before any schedule was found. Raise solver.time_limit.")
+            raise NoScheduleInTime
         best, gap = search.best, max(gap, search.gap)
         iterations += [{"stage": stage, **iteration} for iteration in search.iterations]
         if not is_last:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mgflow.errors import OutOfTime
 from mgflow.methods import islanding
 from mgflow.model.algebra import Linear
 from mgflow.model.builder import Model
@@ -18,7 +17,7 @@ from mgflow.model.site import Site
 from mgflow.solver.algorithms import matrices_of, optimise
 from mgflow.solver.backend import Settings, Status
 from mgflow.solver.master import Master
-from mgflow.solver.search import NoSolution, Solution, minimise
+from mgflow.solver.search import NoScheduleInTime, NoSolution, Solution, minimise
 from mgflow.spec import Study
 
 
@@ -66,7 +65,7 @@ class Trial:
 
     def _build(self, allow_mismatch: bool) -> tuple[Model, Dispatch]:
         if not self.settings.seconds_left:
-            raise OutOfTime
+            raise NoScheduleInTime
         if self.outages is None:
             plan = build_plan(Site(self.inputs), allow_mismatch)
             return plan.model, plan.dispatch
@@ -83,7 +82,7 @@ class Trial:
     def _minimise(self, model: Model, objective: Linear) -> Solution:
         solution = minimise(Master(matrices_of(model)), [objective], replace(self.settings, gap=1e-6))
         if solution.status != Status.OPTIMAL:
-            raise OutOfTime
+            raise NoScheduleInTime
         return solution
 
 

@@ -11,11 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mgflow.errors import OutOfTime
 from mgflow.model.algebra import Linear
 from mgflow.solver.backend import Outcome, Settings, Status
 from mgflow.solver.program import Matrices
-from mgflow.solver.search import ABSOLUTE_GAP, NoSolution, Progress, Solution
+from mgflow.solver.search import ABSOLUTE_GAP, NoScheduleInTime, NoSolution, Progress, Solution, relative_gap
 from mgflow.solver.two_stage.master import CutMaster
 from mgflow.solver.two_stage.stages import Stages
 from mgflow.solver.two_stage.subproblem import FEASIBILITY_TOLERANCE
@@ -79,10 +78,9 @@ class Benders:
             near = core if start is None else start
             self._descend(self.master.nearest(near, outcome.values), self.settings.deadline)
         if self.best is None:
-            raise OutOfTime("The time limit passed before any schedule was found. Raise solver.time_limit.")
+            raise NoScheduleInTime
         status = Status.OPTIMAL if self._is_within(self.value, self.bound, 1) else Status.TIME_LIMIT
-        excess = self.value - self.bound
-        gap = 0.0 if excess <= ABSOLUTE_GAP else excess / max(abs(self.value), 1e-9)
+        gap = relative_gap(self.value, self.bound)
         return Solution(
             status, self.stages.matrices.unscale(self.best), gap if gap < math.inf else None, self.iterations
         )

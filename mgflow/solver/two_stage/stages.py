@@ -65,7 +65,7 @@ class Stages:
         self.columns = np.flatnonzero(~np.isin(matrices.block, self.numbers))
         self.rows = np.flatnonzero(~np.isin(matrices.row_block, self.numbers) & self.is_held)
         self.first = self._program(self.rows, self.columns, offset)
-        self.blocks = [self._block(number) for number in self.numbers]
+        self.blocks = [self._block(number) for number in self.numbers.tolist()]
 
     def _program(self, rows: np.ndarray, columns: np.ndarray, offset: float = 0.0) -> Program:
         matrices = self.matrices

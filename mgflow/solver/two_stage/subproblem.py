@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from mgflow.solver.backend import Settings, finish, load
+from mgflow.solver.backend import Settings, finish, load, set_row_bounds
 from mgflow.solver.program import Program, Rows
 
 FEASIBILITY_TOLERANCE = 1e-7
@@ -78,7 +78,7 @@ class Subproblem:
         highs, rows, linked, moving = self.highs, self.rows, self.linked, self.moving
         given = self.link @ first
         highs.changeColsBounds(len(moving), moving, lower[moving], np.maximum(lower, upper)[moving])
-        highs.changeRowsBounds(len(linked), linked, (rows.lower - given)[linked], (rows.upper - given)[linked])
+        set_row_bounds(highs, linked, (rows.lower - given)[linked], (rows.upper - given)[linked])
         outcome = finish(highs)
         if outcome.values is None:
             return None
