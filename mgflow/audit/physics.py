@@ -1,13 +1,12 @@
 """The rules that bind every dispatch: the plan, outage runs and scenarios alike."""
 
-from importlib import import_module
-
 import numpy as np
 
 from mgflow.audit.dispatch import Dispatch
 from mgflow.audit.emergency import check_emergency
 from mgflow.audit.flexible import check_flexible
 from mgflow.audit.generators import check_generators
+from mgflow.audit.network import check_network
 from mgflow.audit.storage import check_storage
 
 
@@ -22,7 +21,7 @@ def check_dispatch(dispatch: Dispatch, locked: np.ndarray | bool) -> None:
     check_storage(dispatch, locked)
     check_flexible(dispatch)
     if "bus" in dispatch.site.dataset.dims:
-        import_module("mgflow.audit.network").check_network(dispatch)
+        check_network(dispatch)
 
 
 def check_shedding(runs: Dispatch, loads: np.ndarray | bool, flexible: np.ndarray | bool) -> None:

@@ -1,17 +1,27 @@
 """The `mgflow` command. Each subcommand is a file here, and imports what is heavy only when it runs."""
 
-import importlib
-import importlib.util
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
+from mgflow.cli import audit, check, compare, init, inputs, run, solve, state, stress
 from mgflow.errors import MgflowError
 
-COMMANDS = ("init", "check", "inputs", "solve", "run", "audit", "stress", "state", "compare")
+COMMANDS: tuple[Callable[..., None], ...] = (
+    init.init,
+    check.check,
+    inputs.inputs,
+    solve.solve,
+    run.run,
+    audit.audit,
+    stress.stress,
+    state.state,
+    compare.compare,
+)
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 app = typer.Typer(
@@ -23,9 +33,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done, 1 audit failed, 2 bad input, 3 no feasible schedule, 4 out of time with no schedule.",
 )
-for _name in COMMANDS:
-    if importlib.util.find_spec(f"mgflow.cli.{_name}"):
-        app.command(_name)(getattr(importlib.import_module(f"mgflow.cli.{_name}"), _name))
+for _command in COMMANDS:
+    app.command()(_command)
 
 
 def _show_version(asked: bool) -> None:

@@ -34,7 +34,7 @@ def by_section(result: xr.Dataset, part: str) -> dict[str, list[Any]]:
     """`part` of every section that applies to this result, with the method's first."""
     study = study_of(result)
     names = [study["method"]["name"], *["network"] * ("bus" in result.dims), *["rolling"] * bool(study.get("rolling"))]
-    sections = {name: _load(name) for name in names if name in _sections()}
+    sections = {name: _load(name) for name in names}
     return {name: getattr(section, part)(result) for name, section in sections.items() if hasattr(section, part)}
 
 
