@@ -3,15 +3,10 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from mgflow.series.axis import TimeAxis
 from mgflow.spec import Study
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-def time_axis(study: Study) -> TimeAxis:
-    return study.site.time.axis
 
 
 def prepare(study: Study) -> "xr.Dataset":

@@ -1,7 +1,5 @@
 """From a solution to the variables and figures of a result."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -96,15 +94,11 @@ def iteration_variables(solution: Solution) -> Variables:
 
 
 def plan_result(
-    plan: Plan,
-    solution: Solution,
-    variables: Variables | None = None,
-    modes_bind_runs: bool = False,
-    **figures: Any,
+    plan: Plan, solution: Solution, variables: Variables | None = None, modes_bind_runs: bool = False
 ) -> xr.Dataset:
-    """The inputs with the plan, a method's own `variables`, and a summary that ends in its own `figures`."""
+    """The inputs with the plan, a method's own `variables`, and the summary that all methods share."""
     breakdown = cost_breakdown(plan, solution)
     cost = sum(breakdown.values())
     found = plan_variables(plan, solution, modes_bind_runs) | iteration_variables(solution) | (variables or {})
     common = {"status": solution.status, "objective": cost, "cost": cost, "cost_breakdown": breakdown}
-    return with_summary(plan.site.inputs.assign(found), **(common | {"gap": solution.gap} | figures))
+    return with_summary(plan.site.inputs.assign(found), **common, gap=solution.gap)

@@ -6,13 +6,12 @@ import numpy as np
 import xarray as xr
 
 from mgflow.clock import HOURS_TOLERANCE, whole_periods
-from mgflow.inputs import time_axis
 from mgflow.spec import Study
 
 
 def start_periods(study: Study, moments: list | None) -> np.ndarray:
     """The period that holds each moment, in order and each once. None stands for every period."""
-    axis = time_axis(study)
+    axis = study.site.time.axis
     if moments is None:
         return np.arange(axis.periods)
     hours = np.array([axis.hours_at(moment) for moment in moments])

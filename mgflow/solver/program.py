@@ -79,7 +79,6 @@ class Matrices:
         self.rows = self._scaled(matrix, source.b, source.sense == "<", source.sense == ">")
         counts = [constraint.ncons for _, constraint in model.linopy.constraints.items()]
         self.role = np.repeat(np.array(list(model.roles.values()), dtype=int), counts)
-        self.family = np.repeat(np.arange(len(counts)), counts)  # indexes the names in `model.roles`
         self.row_block = self.rows.largest(self.block, FIRST_STAGE)
 
     def _scaled(self, matrix: sparse.csr_array, limit: np.ndarray, at_most: np.ndarray, at_least: np.ndarray) -> Rows:

@@ -25,9 +25,6 @@ class Relaxation:
         outcome = finish(self.highs)
         return outcome if outcome.values is None else replace(outcome, values=self._spread(outcome.values))
 
-    def reduced_costs(self) -> np.ndarray:
-        return self._spread(np.array(self.highs.getSolution().col_dual))
-
     def _spread(self, values: np.ndarray) -> np.ndarray:
         spread = np.zeros(len(self.cost))
         spread[self.columns] = values

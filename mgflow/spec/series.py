@@ -10,15 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import (
-    BeforeValidator,
-    Discriminator,
-    Field,
-    FiniteFloat,
-    Tag,
-    ValidationInfo,
-    field_validator,
-)
+from pydantic import BeforeValidator, Discriminator, Field, FiniteFloat, Tag, field_validator
 
 from mgflow.spec.base import Section
 from mgflow.spec.values import Duration, Moment, parse_number, shown
@@ -135,13 +127,11 @@ class FileSeries(Section):
 
     @field_validator("file", mode="before")
     @classmethod
-    def _locate(cls, value: Any, info: ValidationInfo) -> Any:
-        """With a `base` folder in the validation context, a relative path starts there."""
+    def _as_path(cls, value: Any) -> Any:
         if not isinstance(value, str | Path) or not str(value).strip():
             raise ValueError("must be the name of a file.")
         path = Path(str(value).replace("\\", "/"))
-        path = path.expanduser() if str(path).startswith("~/") else path
-        return (info.context or {}).get("base", Path()) / path
+        return path.expanduser() if str(path).startswith("~/") else path
 
     @field_validator("time_column", mode="before", json_schema_input_type=str | int | list[str | int] | bool | None)
     @classmethod
@@ -230,10 +220,6 @@ class Tariff(Section):
 
     default: FiniteFloat = Field(description="The value where no rate holds.")
     rates: list[Rate] = Field([], description="Where rates overlap, the later one holds.")
-
-
-# These tags appear in the `loc` of validation errors, where they are no keys of the study.
-SERIES_TAGS = ("<value>", "<list>", "<file>", "<tariff>")
 
 
 def _form(value: Any) -> str | None:

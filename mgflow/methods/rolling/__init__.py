@@ -39,7 +39,7 @@ def solve(inputs: xr.Dataset, scenarios: xr.Dataset, study: Study, progress: Pro
         try:
             result = _solve_window(ledger, window, scenarios, study)
         except NoSchedule as error:
-            raise _failure(error, ledger, window, scenarios, study) from None
+            raise _failure(error, ledger, window, scenarios) from None
         ledger.keep(window, result)
         summaries.append(summary(result))
     result = ledger.stitched(scenarios)
@@ -85,7 +85,7 @@ def _own_runs(ledger: Ledger, window: Window) -> xr.Dataset:
     return outages.within(window.runs[outages.first[window.runs] >= window.start], window.start, window.end)
 
 
-def _failure(error: NoSchedule, ledger: Ledger, window: Window, scenarios: xr.Dataset, study: Study) -> NoSchedule:
+def _failure(error: NoSchedule, ledger: Ledger, window: Window, scenarios: xr.Dataset) -> NoSchedule:
     start, end = (describe_period(ledger.inputs, period) for period in (window.start, window.end))
     text = f"The window from {start} to {end} has no schedule. {error}"
     kind = OutOfTime if isinstance(error, OutOfTime) else Infeasible
