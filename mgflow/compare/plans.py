@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mgflow import prose
 from mgflow.clock import whole_periods
 from mgflow.errors import InputError
 from mgflow.report import wording
@@ -120,8 +121,8 @@ def _other_methods(
         {"name": "stochastic", "scenarios": {"keep": keep}, "outages": outages, "evaluation": {"samples": 0}},
         "not every load has a value_of_lost_load" if site["load_value_of_lost_load"].isnull().any() else "",
         f"The stochastic plan assumes a {wording.percent(OUTAGE_PROBABILITY)} chance of an outage of "
-        f"{wording.hours(tested)}, at one of {wording.count(len(starts), 'start')}, "
-        f"and keeps {wording.count(keep, 'scenario')}.",
+        f"{wording.hours(tested)}, at one of {prose.count(len(starts), 'start')}, "
+        f"and keeps {prose.count(keep, 'scenario')}.",
     )
     yield (
         {"name": "survivability", "min_priority": min_priority},

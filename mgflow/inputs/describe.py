@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mgflow.inputs.network import read_feeder
+from mgflow.prose import count
 from mgflow.spec import Site, Study
 from mgflow.spec.site import COMPONENTS
 
@@ -24,7 +25,7 @@ def describe(study: Study) -> Iterator[str]:
             yield f"{section.replace('_', ' ').capitalize()}: {', '.join(names[:NAMES_SHOWN])}{more}"
     if site.network:
         feeder = read_feeder(study)
-        yield f"Network: {len(feeder.buses):,} buses, {_count(len(feeder.lines), 'line')} at {feeder.voltage_kv:g} kV"
+        yield f"Network: {len(feeder.buses):,} buses, {count(len(feeder.lines), 'line')} at {feeder.voltage_kv:g} kV"
     yield f"Method: {_method(study)}"
     if study.rolling:
         yield f"Rolling: windows of {study.rolling.horizon:g} h, every {study.rolling.step:g} h"
@@ -32,13 +33,9 @@ def describe(study: Study) -> Iterator[str]:
         yield f"Cases: {study.case_count:,} ({' × '.join(_factors(study))}). The lines above describe the first."
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _horizon(site: Site) -> str:
     axis = site.time.axis
-    text = f"{_count(axis.periods, 'period')} of {f'{axis.step * 60:g} min' if axis.step < 1 else f'{axis.step:g} h'}"
+    text = f"{count(axis.periods, 'period')} of {f'{axis.step * 60:g} min' if axis.step < 1 else f'{axis.step:g} h'}"
     if axis.start is None:
         return text
     first, last = (f"{axis.local_time(hours):%Y-%m-%d %H:%M}" for hours in (0, axis.hours))
@@ -57,15 +54,15 @@ def _method(study: Study) -> str:
     if method.name != "islanding":
         return method.name
     lengths = " or ".join(f"{hours:g}" for hours in method.duration)
-    starts = "any period" if method.starts is None else _count(len(method.starts), "start")
+    starts = "any period" if method.starts is None else count(len(method.starts), "start")
     loads = "all loads" if method.min_priority is None else f"loads of priority {method.min_priority} and up"
     return f"islanding, for outages of {lengths} h from {starts}, serving {loads}"
 
 
 def _factors(study: Study) -> Iterator[str]:
     if study.cases:
-        yield _count(len(study.cases), "named case")
+        yield count(len(study.cases), "named case")
     for key, values in study.sweep.items():
-        yield f"{_count(len(values), 'value')} of {key}"
+        yield f"{count(len(values), 'value')} of {key}"
     if study.samples and study.samples.index is None:
-        yield _count(study.samples.count or 1, "sample")
+        yield count(study.samples.count or 1, "sample")

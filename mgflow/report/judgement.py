@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from mgflow import prose
 from mgflow.report import sections, stress, wording
 from mgflow.report.chart import Tile
 from mgflow.results import summary
@@ -63,7 +64,7 @@ def _audit(figures: dict[str, Any]) -> list[str]:
     violations = figures["audit"]["violations"]
     if figures["audit"]["passed"]:
         return ["The audit passed: an independent check found no rule of the site broken."]
-    found = f"The audit failed with {wording.count(len(violations), 'violation')}. Do not use this schedule."
+    found = f"The audit failed with {prose.count(len(violations), 'violation')}. Do not use this schedule."
     return [found, *violations[:VIOLATIONS_SHOWN]]
 
 
@@ -93,7 +94,7 @@ def tiles(result: xr.Dataset, test: xr.Dataset | None) -> list[Tile]:
         found.append(Tile("Resilience adds", wording.amount(added), currency, note, key="cost_of_resilience"))
     found += sections.gather(result, "tiles")
     if not figures["audit"]["passed"]:
-        violations = wording.count(len(figures["audit"]["violations"]), "violation")
+        violations = prose.count(len(figures["audit"]["violations"]), "violation")
         return [*found, Tile("Audit", "Failed", note=violations, tone="bad")]
     found += [] if test is None else [stress.tile(result, test)]
     return [*found, Tile("Audit", "Passed", note="checked independently of the solver", tone="good")]

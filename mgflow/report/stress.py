@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mgflow import prose
 from mgflow.clock import whole_periods
 from mgflow.report import wording
 from mgflow.report.axis import periods
@@ -78,7 +79,7 @@ def _claim(result: xr.Dataset, outcome: Outcome) -> str:
     terms += [f"without {wording.listing(figures['without'])}"] * bool(figures["without"])
     terms += ["with storage locked in the plan's modes"] * (figures["storage_mode"] == "locked")
     test = ", ".join([f"When the grid is cut for {wording.hours(outcome.duration)} without warning", *terms])
-    loads, starts = describe_loads(result, figures["min_priority"]), wording.count(len(outcome.shed), "start")
+    loads, starts = describe_loads(result, figures["min_priority"]), prose.count(len(outcome.shed), "start")
     if not len(failed):
         return f"{test}, the plan serves {loads} at {len(outcome.shed):,} of {starts}."
     worst, lost = int(outcome.shed.argmax()), "load" if loads == "all loads" else f"part of {loads}"
@@ -104,7 +105,7 @@ def _cautions(result: xr.Dataset, outcome: Outcome) -> list[str]:
         starts = outcome.starts(key)
         times = wording.spans(result, starts)
         times = times if len(times) <= 60 else f"the first is {wording.when(result, starts[0])}"
-        return f"At {wording.count(len(starts), 'start')} ({times})"
+        return f"At {prose.count(len(starts), 'start')} ({times})"
 
     def most(key: str) -> str:
         return wording.energy(result, max(outcome.figures[key]))
@@ -135,7 +136,7 @@ def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
         return Tile(label, "Unknown", note="the stress test failed its audit", tone="bad")
     failed = len(outcome.starts("shed_energy"))
     flaws = {"dark_start": "goes dark first", "surplus_energy": "has surplus"}
-    notes = [f"{text} at {wording.count(n, 'start')}" for key, text in flaws.items() if (n := len(outcome.starts(key)))]
+    notes = [f"{text} at {prose.count(n, 'start')}" for key, text in flaws.items() if (n := len(outcome.starts(key)))]
     tone: Any = "warn" if failed or notes else "good"
     if outcome.weakest is not None:
         notes.insert(0, f"survived from the weakest start, {wording.when(result, outcome.weakest)}")

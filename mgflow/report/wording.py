@@ -7,9 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from mgflow import prose
 from mgflow.clock import describe_period
 
 ROUND_OFF = 1e-7
+MOST_LISTED = 6
 
 
 def number(value: float) -> str:
@@ -56,16 +58,8 @@ def hours(value: float) -> str:
     return f"{number(value * 60)} min" if 0 < value < 1 else f"{number(value)} h"
 
 
-def count(how_many: int, noun: str, plural: str = "") -> str:
-    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
-
-
-def listing(items: Iterable[str], joint: str = "and", most: int = 6) -> str:
-    """`a, b and c`, or `a, b and 7 more`."""
-    words = list(items)
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
-    return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+def listing(items: Iterable[str], joint: str = "and") -> str:
+    return prose.listing(items, joint, MOST_LISTED)
 
 
 def when(dataset: xr.Dataset, period: int) -> str:
@@ -80,7 +74,7 @@ def spans(dataset: xr.Dataset, periods: Sequence[int] | np.ndarray) -> str:
     most = 4
     words = [" to ".join(when(dataset, at) for at in dict.fromkeys(group[[0, -1]])) for group in groups[:most]]
     rest = sum(map(len, groups[most:]))
-    return listing([*words, count(rest, "later time")] if rest else words)
+    return listing([*words, prose.count(rest, "later time")] if rest else words)
 
 
 def cell(value: object) -> str:
@@ -102,7 +96,7 @@ def horizon(dataset: xr.Dataset) -> str:
     """`24 periods of 1 h from 2026-06-01 00:00 (Europe/Berlin)`"""
     start = describe_period(dataset, 0)
     since = "" if start.startswith("hour") else f" from {start} ({dataset.attrs['timezone']})"
-    return f"{count(dataset.sizes['time'], 'period')} of {hours(dataset.attrs['step'])}{since}"
+    return f"{prose.count(dataset.sizes['time'], 'period')} of {hours(dataset.attrs['step'])}{since}"
 
 
 def merge_labels(labels: Sequence[str], x: np.ndarray, y: np.ndarray, spans: tuple[ArrayLike, ArrayLike]) -> list[str]:

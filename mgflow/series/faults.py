@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from mgflow.prose import first_few
+
 
 class FileFault(Exception):
     """The rest of a sentence that begins with the file's name, and then the remedy."""
@@ -26,6 +28,4 @@ def quoted(text: str) -> str:
 
 
 def listed(texts: Iterable[str], most: int = 12) -> str:
-    distinct = list(dict.fromkeys(texts))
-    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
-    return ", ".join(map(quoted, distinct[:most])) + rest
+    return first_few([quoted(text) for text in dict.fromkeys(texts)], most)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, field_validator
 
+from mgflow.prose import first_few
 from mgflow.spec.base import Fault, Key, Section, suggest
 from mgflow.spec.values import Name, NonNegative, Positive
 
@@ -121,10 +122,9 @@ def topology_faults(site: "Site", lines: Mapping[str, Line]) -> Iterator[Fault]:
     root = next((bus for _, bus in used if bus in buses), buses[0])
     reached = _reached_from(root, lines)
     if cut_off := [bus for bus in buses if bus not in reached]:
-        names = ", ".join(cut_off[:8]) + (f" and {len(cut_off) - 8} more" if len(cut_off) > 8 else "")
         yield (
             source,
-            f"leaves bus {names} cut off: no path of lines leads there from bus {root}. "
+            f"leaves bus {first_few(cut_off, 8)} cut off: no path of lines leads there from bus {root}. "
             "Add the line that connects them, or check the spelling of the lines' ends.",
         )
 

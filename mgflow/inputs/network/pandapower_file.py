@@ -8,6 +8,7 @@ from pathlib import Path
 from mgflow.errors import InputError
 from mgflow.inputs.network.feeder import Feeder
 from mgflow.inputs.network.pandapower_tables import Row, read_tables
+from mgflow.prose import first_few
 from mgflow.spec import Site
 from mgflow.spec.network import Line
 
@@ -91,7 +92,7 @@ def _refuse_unknown_elements(file: str, tables: Tables) -> None:
 
 
 def _some(rows: list[Row]) -> str:
-    return ", ".join(row.label for row in rows[:3]) + (f" and {len(rows) - 3} more" if len(rows) > 3 else "")
+    return first_few([row.label for row in rows], 3)
 
 
 def _one_voltage(file: str, buses: list[Row]) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from mgflow.clock import describe_period, whole_periods
+from mgflow.prose import listing
 
 NAMES_SHOWN = 4
 
@@ -46,18 +47,14 @@ class Facts:
 
     def names(self, kind: str, chosen: np.ndarray | list[int]) -> str:
         """The chosen units of a kind, as a list for a sentence."""
-        names = [str(name) for name in self[kind][chosen]]
-        if len(names) > NAMES_SHOWN:
-            names[NAMES_SHOWN - 1 :] = [f"{len(names) - NAMES_SHOWN + 1} more"]
-        return listed(names)
+        return listed(self[kind][chosen], NAMES_SHOWN)
 
     def outage(self, start: int, end: int) -> str:
         return f"the {self.hours(end - start)} outage from {self.when(start)}"
 
 
-def listed(parts: Iterable[str]) -> str:
-    *others, final = list(parts) or ["the site"]
-    return f"{', '.join(others)} and {final}" if others else final
+def listed(parts: Iterable[str], most: int | None = None) -> str:
+    return listing(parts, most=most) or "the site"
 
 
 def what_helps(remedies: Iterable[str]) -> str:

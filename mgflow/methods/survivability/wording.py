@@ -1,6 +1,6 @@
 """The rule as instructions, and what a reader of the rates should know."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -9,13 +9,9 @@ from mgflow.clock import describe_period
 from mgflow.methods.survivability.assessment import Rules
 from mgflow.methods.survivability.rule import Rule
 from mgflow.model.site import Site
+from mgflow.prose import listing
 from mgflow.results import summary
 from mgflow.spec.methods.survivability import Survivability
-
-
-def _listed(names: Iterable[object]) -> str:
-    *most, last = map(str, names)
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def _when(site: Site, flags: np.ndarray) -> str:
@@ -24,7 +20,7 @@ def _when(site: Site, flags: np.ndarray) -> str:
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
     if len(edges) > 3:
         return "where its `on` is 1"
-    return _listed(f"from {describe_period(site.inputs, a)} to {describe_period(site.inputs, b)}" for a, b in edges)
+    return listing(f"from {describe_period(site.inputs, a)} to {describe_period(site.inputs, b)}" for a, b in edges)
 
 
 def instructions(rule: Rule, method: Survivability) -> list[str]:
@@ -43,11 +39,11 @@ def _generator_steps(rule: Rule) -> Iterator[str]:
         groups.setdefault(_when(site, on) if on.any() else "", []).append(name)
     if groups:
         parts = [
-            f"run {_listed(units)} {when}" if when else f"leave {_listed(units)} off" for when, units in groups.items()
+            f"run {listing(units)} {when}" if when else f"leave {listing(units)} off" for when, units in groups.items()
         ]
         yield f"Whatever fails, {'; '.join(parts)}."
     if (raised := (rule.floor > site.generators.p_min * island.on + island.tolerance).any(axis=0)).any():
-        yield f"Hold {_listed(names[raised])} at or above `floor`, so that the ramps can be met."
+        yield f"Hold {listing(names[raised])} at or above `floor`, so that the ramps can be met."
 
 
 def _inverter_steps(rule: Rule) -> Iterator[str]:
@@ -59,7 +55,7 @@ def _inverter_steps(rule: Rule) -> Iterator[str]:
     others = ["the running generators at their most"] if island.on.any() else []
     others += ["any stored energy or limited fuel above `keep`"] if len(island.reservoirs) else []
     yield (
-        f"Count on {_listed(['the inverters whose `order` is 0', *others])}. If that is too little, add intact "
+        f"Count on {listing(['the inverters whose `order` is 0', *others])}. If that is too little, add intact "
         "inverters by their `order`, from 1, until it is enough. Then drop any that the rest can do without, last "
         "first. Keep all other inverters switched off."
     )
@@ -87,7 +83,7 @@ def assumption(rule: Rule) -> str | None:
     is_immune = units.failure_probability.any(axis=0) & ~units.idle_failure_probability.any(axis=0)
     if not is_immune.any():
         return None
-    which = "an inverter" if is_immune.all() else _listed(rule.island.site.inputs["renewable"].values[is_immune])
+    which = "an inverter" if is_immune.all() else listing(rule.island.site.inputs["renewable"].values[is_immune])
     return f"The rates assume that {which} cannot fail while switched off (idle_failure_probability is 0)."
 
 
@@ -114,7 +110,7 @@ def cautions(result: xr.Dataset, rules: Rules, method: Survivability) -> Iterato
         )
     if (standby := np.isfinite(site.generators.emergency_start) & ~rules.followable.island.on.all(axis=0)).any():
         yield (
-            f"survivability does not use emergency_start: {_listed(result['generator'].values[standby])} can give "
+            f"survivability does not use emergency_start: {listing(result['generator'].values[standby])} can give "
             "power only while the schedule says to run."
         )
     if figures["status"] == "time_limit":

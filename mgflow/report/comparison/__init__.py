@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from mgflow import prose
 from mgflow.report import wording
 from mgflow.report.chart import Figure, Table, Tile
 from mgflow.report.comparison.chart import FIGURE, comparison_chart
@@ -35,7 +36,7 @@ def findings(comparison: Comparison) -> dict[str, list[str]]:
         answer.append(f"With {choice.name}, the site goes dark first or has surplus at {flawed:,} or more starts.")
     test = [
         f"Every plan faces the same test: the grid is cut for {length}, without warning, "
-        f"at each of {wording.count(starts, 'start')}."
+        f"at each of {prose.count(starts, 'start')}."
     ]
     if short := cheapest.figures["starts_cut_short"]:
         test.append(f"The horizon's end cut short {last_outages(short)}.")
@@ -55,7 +56,7 @@ def _sheds(comparison: Comparison, entry: Entry) -> str:
     if not (starts := entry.figures["starts_with_shedding"]):
         return "sheds nothing"
     worst = wording.energy(comparison.site, entry.figures["worst_shed_energy"])
-    return f"sheds load at {starts:,} of {wording.count(comparison.site.sizes['time'], 'start')}, {worst} at worst"
+    return f"sheds load at {starts:,} of {prose.count(comparison.site.sizes['time'], 'start')}, {worst} at worst"
 
 
 def _tiles(comparison: Comparison) -> list[Tile]:
@@ -120,7 +121,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> list[Path]:
     page = Page(
         kind="mgflow comparison",
         title=comparison.title,
-        subtitle=f"{wording.count(len(comparison.entries), 'plan')} · {wording.horizon(comparison.site)}",
+        subtitle=f"{prose.count(len(comparison.entries), 'plan')} · {wording.horizon(comparison.site)}",
         tiles=_tiles(comparison),
         verdict=findings(comparison),
         charts=charts,

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mgflow import prose
 from mgflow.clock import whole_periods
 from mgflow.report import wording
 from mgflow.report.axis import periods
@@ -43,7 +44,7 @@ def _claim(result: xr.Dataset, method: dict[str, Any]) -> str:
         return f"The plan carries {loads} through an {'' if method['foresight'] else 'unannounced '}{outage}."
     return (
         f"The plan does not carry {loads} through every {outage}. It sheds load as a last resort in "
-        f"{figures['outages_with_shedding']:,} of {wording.count(result.sizes['run'], 'outage')}: "
+        f"{figures['outages_with_shedding']:,} of {prose.count(result.sizes['run'], 'outage')}: "
         f"{wording.energy(result, figures['worst_shed_energy'])} in the worst, and "
         f"{wording.energy(result, figures['shed_energy'])} on average over all of them."
     )

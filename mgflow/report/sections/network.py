@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from mgflow import prose
 from mgflow.report import wording
 from mgflow.report.axis import periods
 from mgflow.report.chart import Chart, HeatMap, Mark, Panel, Rule, Steps, Table, Tile
@@ -30,7 +31,7 @@ def sentences(result: xr.Dataset) -> list[str]:
         found.append(
             f"An AC power flow of the plan{' and the worst outage' * ('worst_outage' in figures['ac_check'])} differs "
             f"by up to {figures['ac_voltage_error']:.4f} per unit and breaks "
-            f"{wording.count(missed, 'limit') if missed else 'no limit'}. "
+            f"{prose.count(missed, 'limit') if missed else 'no limit'}. "
             f"The plan's line losses, {wording.energy(result, figures['ac_losses'])}, are not in its cost."
         )
     return found
@@ -41,7 +42,7 @@ def tiles(result: xr.Dataset) -> list[Tile]:
     if "lowest_voltage" not in figures:
         return []
     value, missed = f"{figures['lowest_voltage']:.3f}", figures.get("ac_missed_limits")
-    note = "in the plan" + (f"; the AC check breaks {wording.count(missed, 'limit')}" if missed else "")
+    note = "in the plan" + (f"; the AC check breaks {prose.count(missed, 'limit')}" if missed else "")
     return [Tile("Lowest voltage", value, "pu", note, "warn" if missed else "plain", "lowest_voltage")]
 
 

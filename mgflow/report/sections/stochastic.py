@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mgflow import prose
 from mgflow.report import wording
 from mgflow.report.axis import Axis, periods
 from mgflow.report.chart import Band, Chart, Line, Mark, Panel, Rule, Steps, Table, Tile
@@ -36,9 +37,9 @@ def sentences(result: xr.Dataset) -> list[str]:
     figures = summary(result)
     if not figures["audit"]["passed"]:
         return ["The audit does not confirm the plan's expected cost or its CVaR."]
-    states = wording.count(result.sizes["run"] // figures["scenarios"], "grid state")
+    states = prose.count(result.sizes["run"] // figures["scenarios"], "grid state")
     said = [
-        f"Over {wording.count(figures['scenarios'], 'scenario')} and {states}: {_outcome(result, figures)}.",
+        f"Over {prose.count(figures['scenarios'], 'scenario')} and {states}: {_outcome(result, figures)}.",
         f"These costs are net of retail revenue, and the CVaR is the mean of {_tail(result)} of outcomes.",
     ]
     if figures.get("spread_kept", 1) < THIN_SPREAD:
@@ -47,7 +48,7 @@ def sentences(result: xr.Dataset) -> list[str]:
             "understate the risk and the reserves needed. Raise scenarios.keep, or lower scenarios.samples to it."
         )
     if "out_of_sample" in figures:
-        fresh = wording.count(result.sizes["sample"], "fresh sample")
+        fresh = prose.count(result.sizes["sample"], "fresh sample")
         said.append(f"On {fresh}: {_outcome(result, figures['out_of_sample'])}.")
     if "forecast_plan" in figures:
         alone = _outcome(result, figures["forecast_plan"])

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mgflow import prose
 from mgflow.report import wording
 from mgflow.report.axis import Axis, periods
 from mgflow.report.chart import Band, Chart, Figure, HeatMap, Levels, Line, Mark, Panel, Rule, Table, Tile
@@ -35,10 +36,10 @@ def sentences(result: xr.Dataset) -> list[str]:
     loads = describe_loads(ranked, method.get("min_priority"))
     loads = loads if method["share"] == 1 else f"{wording.percent(method['share'])} of {loads}"
     added = figures["added_generators"]
-    equipped = f" and with {wording.count(added, 'portable unit')}" if added else ""
+    equipped = f" and with {prose.count(added, 'portable unit')}" if added else ""
     found = [
         f"Under the rule{equipped}, the island carries {loads} throughout in {followable} of "
-        f"{wording.count(figures['samples'], 'failure sample')} that the rule was not tuned on. "
+        f"{prose.count(figures['samples'], 'failure sample')} that the rule was not tuned on. "
         "Brackets are 95 % intervals.",
         f"With every inverter left in use, the rate is {economic}. Knowing the failures beforehand, which no "
         f"operator does, it is {'at most ' * bool(figures['foresight_undecided'])}{foresight}.",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mgflow import prose
 from mgflow.report import wording
 from mgflow.report.chart import Figure, Table, Tile
 from mgflow.report.files import remove_charts, save_charts
@@ -38,9 +39,9 @@ def write_study_report(folder: str | Path, name: str, table: pd.DataFrame, swept
         kind="mgflow study report",
         title=name,
         subtitle=f"Method: {methods} · " * bool(methods)
-        + wording.count(len(table), "case")
+        + prose.count(len(table), "case")
         + f" over {wording.listing(varied)}" * bool(varied),
-        alarm=f"{wording.count(failed, 'case')} failed the audit. Do not use those schedules." * bool(failed),
+        alarm=f"{prose.count(failed, 'case')} failed the audit. Do not use those schedules." * bool(failed),
         tiles=_tiles(shape, shown),
         verdict={"Result": _findings(shape, shown, folder), "Checks": _checks(shape)},
         charts=charts,
@@ -113,8 +114,8 @@ def _checks(shape: Shape) -> list[str]:
         "Ended in an error": statuses == "error",
         "Failed the audit": statuses == "audit failed",
     }
-    found = [f"{text}: {wording.count(int(which.sum()), 'case')}." for text, which in problems.items() if which.any()]
-    return [f"The solver finished and the audit passed in {optimal:,} of {wording.count(total, 'case')}.", *found]
+    found = [f"{text}: {prose.count(int(which.sum()), 'case')}." for text, which in problems.items() if which.any()]
+    return [f"The solver finished and the audit passed in {optimal:,} of {prose.count(total, 'case')}.", *found]
 
 
 def _failures(shape: Shape, folder: Path) -> Table:
