@@ -8,7 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from mgflow import report, results
-from mgflow.errors import Infeasible, InputError, OutOfTime
+from mgflow.errors import InputError, NoSchedule
 from mgflow.results.folder import PARTIAL_FILES, STATE_FILE
 
 RESULT_FILES = ("summary.json", "schedule.csv", "result.nc", STATE_FILE)
@@ -28,7 +28,7 @@ def write_result(result: xr.Dataset, folder: Path) -> list[str]:
     return [name for name in RESULT_FILES if (folder / name).exists()]
 
 
-def write_failure(error: Infeasible | OutOfTime, folder: Path) -> list[str]:
+def write_failure(error: NoSchedule, folder: Path) -> list[str]:
     _remove_derived(folder)
     results.write_failure(error, folder)
     return ["summary.json", *(PARTIAL_FILES if error.solved is not None else ())]

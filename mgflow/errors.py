@@ -18,6 +18,8 @@ class InputError(MgflowError):
 class NoSchedule(MgflowError):
     """A study ended without a schedule. `solved` is the dataset of what a rolling study had kept by then, or None."""
 
+    status: str  # in summary.json
+
     def __init__(self, reason: str, solved: Any = None) -> None:
         super().__init__(reason)
         self.solved = solved
@@ -27,9 +29,14 @@ class Infeasible(NoSchedule):
     """No schedule meets the study. The message is the reason."""
 
     exit_status = 3
+    status = "infeasible"
 
 
 class OutOfTime(NoSchedule):
     """The time limit passed before any schedule was found."""
 
     exit_status = 4
+    status = "time_limit"
+
+
+FAILURES = {kind.status: kind for kind in (Infeasible, OutOfTime)}

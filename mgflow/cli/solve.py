@@ -9,7 +9,7 @@ import typer
 
 from mgflow.cli import terminal
 from mgflow.cli.options import Settings, StudyFile, read_settings, require_folder
-from mgflow.errors import Infeasible, InputError, OutOfTime
+from mgflow.errors import InputError, NoSchedule
 
 if TYPE_CHECKING:
     from mgflow.spec import Study
@@ -40,7 +40,7 @@ def solve(
         try:
             inputs = prepare(chosen)
             result = pipeline.solve_case(inputs, pipeline.make_scenarios(inputs), progress)
-        except (Infeasible, OutOfTime) as error:
+        except NoSchedule as error:
             case_files.write_failure(error, out)
             if not schedule_only:
                 report.write_failure_report(error, out, title)

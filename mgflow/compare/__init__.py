@@ -1,22 +1,21 @@
 """`mgflow compare`: schedule one site by each method, and put every plan through the same stress test."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from mgflow import case_files, pipeline, report, results
 from mgflow.clock import whole_periods
 from mgflow.compare.plans import Plan, choose_plans, own_plans
-from mgflow.errors import Infeasible, MgflowError, OutOfTime
+from mgflow.errors import MgflowError, NoSchedule
 from mgflow.files import write_csv
 from mgflow.inputs import prepare
 from mgflow.report.comparison import write_comparison
 from mgflow.report.comparison.entries import Comparison, Entry, stress_figures
 from mgflow.report.stress import DEFAULT_HOURS
+from mgflow.solver.search import Progress
 from mgflow.spec import Study
-
-Progress = Callable[..., None]
 
 
 def compare(
@@ -65,10 +64,10 @@ def _judge(plan: Plan, comparison: Comparison, out: Path) -> dict[str, Any]:
     folder, title = out / plan.case, f"{comparison.title}: {plan.case}"
     try:
         result = pipeline.solve(plan.study)
-    except (Infeasible, OutOfTime) as error:
+    except NoSchedule as error:
         case_files.write_failure(error, folder)
         report.write_failure_report(error, folder, title)
-        return {"status": "infeasible" if isinstance(error, Infeasible) else "time_limit", "reason": str(error)}
+        return {"status": error.status, "reason": str(error)}
     stress = pipeline.stress(result, comparison.duration, comparison.min_priority, comparison.storage_mode)
     case_files.write_result(result, folder)
     results.write_stress(stress, folder)

@@ -5,7 +5,7 @@ from pathlib import Path
 import xarray as xr
 
 from mgflow.clock import time_column
-from mgflow.errors import Infeasible, InputError, NoSchedule
+from mgflow.errors import InputError, NoSchedule
 from mgflow.files import write_csv, write_json, write_text
 from mgflow.results.dataset import FORMAT_VERSION, summary
 from mgflow.results.netcdf import load_dataset, save_dataset
@@ -38,8 +38,8 @@ def _write_schedule(result: xr.Dataset, path: Path) -> None:
 def write_failure(error: NoSchedule, folder: str | Path) -> None:
     """Record a case without a schedule. An earlier schedule in the folder would pass for this one's, so it goes."""
     folder = Path(folder)
-    status = "infeasible" if isinstance(error, Infeasible) else "time_limit"
-    figures: dict[str, object] = {"status": status, "reason": str(error), **dict.fromkeys(("objective", "cost", "gap"))}
+    figures: dict[str, object] = {"status": error.status, "reason": str(error)}
+    figures |= dict.fromkeys(("objective", "cost", "gap"))
     solved = error.solved
     if solved is not None:
         figures["solved_until"] = moment_of(solved, solved.attrs["solved_periods"])

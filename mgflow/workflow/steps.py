@@ -7,20 +7,21 @@ import zlib
 from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from mgflow.errors import Infeasible, InputError, MgflowError, OutOfTime
+from mgflow.errors import FAILURES, InputError, MgflowError, NoSchedule
 from mgflow.spec import Case, expand_cases
 from mgflow.workflow import store
 from mgflow.workflow.keys import Sources
 from mgflow.workflow.plan import Plan, PlannedCase, read_study
 
-Progress = Callable[..., None] | None
-FAILURES: dict[str, type[Infeasible | OutOfTime]] = {"infeasible": Infeasible, "time_limit": OutOfTime}
+if TYPE_CHECKING:
+    from mgflow.solver.search import Progress
 
 
-def prepare(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+def prepare(batch: Plan, case: PlannedCase, progress: Progress | None) -> None:
     from mgflow import inputs
 
     def read() -> xr.Dataset:
@@ -33,19 +34,19 @@ def prepare(batch: Plan, case: PlannedCase, progress: Progress) -> None:
     _cached(batch, case, "prepare", read)
 
 
-def scenarios(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+def scenarios(batch: Plan, case: PlannedCase, progress: Progress | None) -> None:
     from mgflow import pipeline
 
     _cached(batch, case, "scenarios", pipeline.make_scenarios, "prepare")
 
 
-def solve(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+def solve(batch: Plan, case: PlannedCase, progress: Progress | None) -> None:
     from mgflow import pipeline
 
     _cached(batch, case, "solve", partial(pipeline.solve_case, progress=progress), "prepare", "scenarios")
 
 
-def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+def evaluate(batch: Plan, case: PlannedCase, progress: Progress | None) -> None:
     """Add the cost of resilience and the method's own checks, and write the result files."""
     from mgflow import case_files, pipeline
 
@@ -68,7 +69,7 @@ def evaluate(batch: Plan, case: PlannedCase, progress: Progress) -> None:
         space.record(case.name, "evaluate", key, exact=case_files.write_result(result, folder))
 
 
-def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+def stress(batch: Plan, case: PlannedCase, progress: Progress | None) -> None:
     from mgflow import case_files, pipeline
 
     written = []
@@ -80,7 +81,7 @@ def stress(batch: Plan, case: PlannedCase, progress: Progress) -> None:
     batch.space.record(case.name, "stress", case.keys["stress"], exact=written)
 
 
-def figures(batch: Plan, case: PlannedCase, progress: Progress) -> None:
+def figures(batch: Plan, case: PlannedCase, progress: Progress | None) -> None:
     from mgflow import case_files, report
 
     folder = batch.space.folder / case.name
@@ -107,9 +108,9 @@ def _cached(batch: Plan, case: PlannedCase, step: str, work: Callable[..., xr.Da
     try:
         failed = [dataset for dataset in given if "failure" in dataset.attrs]
         output = failed[0] if failed else work(*given)
-    except (Infeasible, OutOfTime) as error:
-        kind = next(name for name, kind in FAILURES.items() if isinstance(error, kind))
-        output = (xr.Dataset() if error.solved is None else error.solved).assign_attrs(failure=kind, reason=str(error))
+    except NoSchedule as error:
+        solved = xr.Dataset() if error.solved is None else error.solved
+        output = solved.assign_attrs(failure=error.status, reason=str(error))
     store.save(output, batch.space.cache / case.keys[step])
     return output
 
