@@ -2,17 +2,18 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 import xarray as xr
 
 from mgflow import report, results
-from mgflow.errors import InputError, NoSchedule
+from mgflow.errors import NoSchedule
+from mgflow.files import remove_files
+from mgflow.report.page import REPORT_FILE
 from mgflow.results.folder import PARTIAL_FILES, STATE_FILE
 
 RESULT_FILES = ("summary.json", "schedule.csv", "result.nc", STATE_FILE)
-REPORT_FILE = "report.html"
 STRESS_FILES = ("stress.json", "stress.nc")
 
 
@@ -58,7 +59,7 @@ def write_stress(result: xr.Dataset, stress: xr.Dataset, folder: Path) -> list[s
     """Write a stress test's files, and bring the report up to date if there is one."""
     page = folder / REPORT_FILE
     title = re.search(r"<h1[^>]*>(.*?)</h1>", page.read_text("utf-8", "replace"), re.S) if page.is_file() else None
-    _remove(folder, [REPORT_FILE])
+    remove_files(folder, [REPORT_FILE])
     results.write_stress(stress, folder)
     if not title:
         return list(STRESS_FILES)
@@ -73,23 +74,15 @@ def stored_stress(folder: Path) -> xr.Dataset | None:
 
 def remove_case(folder: Path) -> None:
     _remove_derived(folder)
-    _remove(folder, [*RESULT_FILES, *PARTIAL_FILES])
+    remove_files(folder, [*RESULT_FILES, *PARTIAL_FILES])
 
 
 def remove_pages(folder: Path) -> None:
-    _remove(folder, [REPORT_FILE])
+    remove_files(folder, [REPORT_FILE])
     report.remove_figures(folder)
 
 
 def _remove_derived(folder: Path) -> None:
     """Remove what was made from an earlier result, before that result goes: no crash can then leave a mixed pair."""
     remove_pages(folder)
-    _remove(folder, STRESS_FILES)
-
-
-def _remove(folder: Path, names: Iterable[str]) -> None:
-    for path in (folder / name for name in names):
-        try:
-            path.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot replace {path}: {error.strerror}. Choose a folder you can write to.") from None
+    remove_files(folder, STRESS_FILES)

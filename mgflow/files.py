@@ -29,6 +29,15 @@ def atomic(path: Path) -> Iterator[Path]:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose a folder you can write to.") from None
 
 
+def remove_files(folder: Path, names: Iterable[str]) -> None:
+    """Remove those that exist, to make way for new ones."""
+    for path in (folder / name for name in names):
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot replace {path}: {error.strerror}. Choose a folder you can write to.") from None
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8")

@@ -9,7 +9,7 @@ from mgflow import case_files, pipeline, report, results
 from mgflow.clock import whole_periods
 from mgflow.compare.plans import Plan, choose_plans, own_plans
 from mgflow.errors import MgflowError, NoSchedule
-from mgflow.files import write_csv
+from mgflow.files import remove_files, write_csv
 from mgflow.inputs import prepare
 from mgflow.report.comparison import write_comparison
 from mgflow.report.comparison.entries import Comparison, Entry, stress_figures
@@ -46,7 +46,7 @@ def compare(
     comparison = Comparison(
         heading, site, duration, min_priority, mode, notes=notes + json.loads(site.attrs["warnings"])
     )
-    (out / case_files.REPORT_FILE).unlink(missing_ok=True)  # it would link to plans that are about to change
+    remove_files(out, [case_files.REPORT_FILE])  # it would link to plans that are about to change
     for index, plan in enumerate(plans):
         if progress:
             progress(f"Plan {index + 1} of {len(plans)}: {plan.case}", index / len(plans))

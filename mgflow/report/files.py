@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from mgflow.errors import InputError
+from mgflow.files import remove_files
 from mgflow.report.chart import Chart
 
 
@@ -14,8 +14,4 @@ def save_charts(charts: Iterable[Chart], folder: Path) -> list[Path]:
 
 
 def remove_charts(names: Iterable[str], folder: Path) -> None:
-    for path in (folder / f"{name}.{kind}" for name in names for kind in ("png", "svg")):
-        try:
-            path.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot replace {path}: {error.strerror}. Choose a folder you can write to.") from None
+    remove_files(folder, (f"{name}.{kind}" for name in names for kind in ("png", "svg")))

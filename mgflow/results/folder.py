@@ -6,7 +6,7 @@ import xarray as xr
 
 from mgflow.clock import time_column
 from mgflow.errors import InputError, NoSchedule
-from mgflow.files import write_csv, write_json, write_text
+from mgflow.files import remove_files, write_csv, write_json, write_text
 from mgflow.results.dataset import FORMAT_VERSION, summary
 from mgflow.results.netcdf import load_dataset, save_dataset
 from mgflow.results.schedule import schedule_columns
@@ -21,8 +21,7 @@ def write_result(result: xr.Dataset, folder: str | Path) -> None:
     """Write result.nc, schedule.csv, state.yaml and last summary.json, which so vouches for the others."""
     folder = Path(folder)
     save_dataset(result, folder / "result.nc")
-    for name in ("summary.json", STATE_FILE, *PARTIAL_FILES):
-        (folder / name).unlink(missing_ok=True)
+    remove_files(folder, ("summary.json", STATE_FILE, *PARTIAL_FILES))
     _write_schedule(result, folder / "schedule.csv")
     if has_state(result) and summary(result)["audit"]["passed"]:
         write_text(folder / STATE_FILE, state_text(result, result.sizes["time"]))
@@ -44,8 +43,7 @@ def write_failure(error: NoSchedule, folder: str | Path) -> None:
     if solved is not None:
         figures["solved_until"] = moment_of(solved, solved.attrs["solved_periods"])
     write_json(folder / "summary.json", figures)
-    for name in ("result.nc", "schedule.csv", STATE_FILE, *PARTIAL_FILES):
-        (folder / name).unlink(missing_ok=True)
+    remove_files(folder, ("result.nc", "schedule.csv", STATE_FILE, *PARTIAL_FILES))
     if solved is not None:
         periods, (schedule, state) = solved.attrs["solved_periods"], PARTIAL_FILES
         _write_schedule(solved.isel(time=slice(periods)), folder / schedule)

@@ -68,3 +68,9 @@ def test_other_files_are_refused_by_name(result, tmp_path):
 def test_each_public_name_exists_and_is_documented(name):
     assert callable(getattr(mgflow, name))
     assert f"`{name}" in (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+
+
+def test_an_old_file_that_cannot_be_removed_is_an_input_error(tmp_path):
+    (tmp_path / "schedule.csv").mkdir()
+    with pytest.raises(mgflow.InputError, match="Cannot replace .*schedule.csv"):
+        write_failure(mgflow.Infeasible("No plan."), tmp_path)
