@@ -7,7 +7,7 @@ import xarray as xr
 from mgflow import prose
 from mgflow.report import sections, stress, wording
 from mgflow.report.chart import Tile
-from mgflow.results import summary
+from mgflow.results import study_of, summary
 
 VIOLATIONS_SHOWN = 5
 TOPICS = {"network": "Network"}
@@ -69,7 +69,7 @@ def _audit(figures: dict[str, Any]) -> list[str]:
 
 
 def _solver(result: xr.Dataset, figures: dict[str, Any]) -> str:
-    study, gap = sections.study_of(result), figures.get("gap")
+    study, gap = study_of(result), figures.get("gap")
     within = f" to within {wording.percent(gap, 3)}" if gap and gap > 1e-9 else ""
     if figures["status"] != "optimal":
         distance = f" It is proved only{within}." if within else ""

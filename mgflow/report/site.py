@@ -8,7 +8,7 @@ import xarray as xr
 
 from mgflow.report import wording
 from mgflow.report.chart import Figure, Table
-from mgflow.report.sections import study_of
+from mgflow.results import study_of
 
 # For each kind: its title, the prefix of its variables, and their headings.
 COLUMNS = {

@@ -13,9 +13,8 @@ from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, Line, Mark, Panel, Rule, Steps, Tile
 from mgflow.report.colours import BLUE, INK, PALE, PINK, RED, SKY
 from mgflow.report.pooling import MOST_CELLS
-from mgflow.report.sections import study_of
 from mgflow.report.terms import describe_error, describe_loads, last_outages
-from mgflow.results import summary
+from mgflow.results import study_of, summary
 
 DEFAULT_HOURS = 4.0
 SHED_COLOURS = ("#7a3410", RED, "#f2a878", "#882255", "#cc6677")

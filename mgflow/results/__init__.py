@@ -1,6 +1,6 @@
 """A result is one dataset: inputs, plan, runs and summary. This package reads and writes its files."""
 
-from mgflow.results.dataset import FORMAT_VERSION, stamp, summary, unit_of, with_summary, with_warning
+from mgflow.results.dataset import FORMAT_VERSION, stamp, study_of, summary, unit_of, with_summary, with_warning
 from mgflow.results.folder import open_result, write_failure, write_result, write_stress
 from mgflow.results.netcdf import load_dataset, save_dataset
 
@@ -10,6 +10,7 @@ __all__ = [
     "open_result",
     "save_dataset",
     "stamp",
+    "study_of",
     "summary",
     "unit_of",
     "with_summary",

@@ -17,6 +17,11 @@ def summary(dataset: xr.Dataset) -> dict[str, Any]:
     return json.loads(dataset.attrs.get("summary", "{}"))
 
 
+def study_of(dataset: xr.Dataset) -> dict[str, Any]:
+    """The resolved study as plain data. Durations are hours."""
+    return json.loads(dataset.attrs["study"])
+
+
 def with_summary(dataset: xr.Dataset, **figures: Any) -> xr.Dataset:
     return dataset.assign_attrs(summary=json.dumps(summary(dataset) | figures, allow_nan=False))
 

@@ -1,6 +1,5 @@
 """The inputs as arrays, and the words in which a reason states them."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ import xarray as xr
 
 from mgflow.clock import describe_period, whole_periods
 from mgflow.prose import listing
+from mgflow.results import study_of
 
 NAMES_SHOWN = 4
 
@@ -18,7 +18,7 @@ class Facts:
 
     def __init__(self, inputs: xr.Dataset) -> None:
         self.inputs = inputs
-        self.method: dict[str, Any] = json.loads(inputs.attrs["study"])["method"]
+        self.method: dict[str, Any] = study_of(inputs)["method"]
         self.step = float(inputs.attrs["step"])
         self.periods = inputs.sizes["time"]
         sizes = (self["load_demand"].sum(axis=1), self["flexible_p_max"], self["generator_p_min"])

@@ -10,6 +10,7 @@ import xarray as xr
 
 from mgflow.clock import describe_period, time_column
 from mgflow.results import unit_of, with_summary, with_warning
+from mgflow.results.runs import is_islanded
 from mgflow.solver.search import Progress
 
 if TYPE_CHECKING:
@@ -88,10 +89,7 @@ def worst_outage(result: xr.Dataset) -> int | None:
     """The run whose island comes nearest to a line or voltage limit. Of equals, the one with the most losses."""
     if "run_bus_voltage" not in result or not result.sizes["run"]:
         return None
-    period = result["run_first"].values[:, None] + np.arange(result.sizes["offset"])
-    islanded = (period >= result["run_outage_start"].values[:, None]) & (
-        period < result["run_outage_end"].values[:, None]
-    )
+    islanded = is_islanded(result)
     if not islanded.any():
         return None
     low, high = result["bus_min_voltage"].values, result["bus_max_voltage"].values

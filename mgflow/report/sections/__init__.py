@@ -8,13 +8,14 @@ A section may have any of these:
 - `tables(result)`.
 """
 
-import json
 import pkgutil
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 import xarray as xr
+
+from mgflow.results import study_of
 
 
 def _sections() -> list[str]:
@@ -23,11 +24,6 @@ def _sections() -> list[str]:
 
 def _load(name: str) -> ModuleType:
     return import_module(f"{__name__}.{name}")
-
-
-def study_of(result: xr.Dataset) -> dict[str, Any]:
-    """The resolved study as plain data. Durations are hours."""
-    return json.loads(result.attrs["study"])
 
 
 def by_section(result: xr.Dataset, part: str) -> dict[str, list[Any]]:

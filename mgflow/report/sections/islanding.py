@@ -11,9 +11,9 @@ from mgflow.report import wording
 from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, Mark, Panel, Tile
 from mgflow.report.colours import BLUE, INK, PALE, RED, YELLOW
-from mgflow.report.sections import study_of
 from mgflow.report.terms import describe_error, describe_loads
-from mgflow.results import summary
+from mgflow.results import study_of, summary
+from mgflow.results.runs import is_islanded
 
 FIGURES = ("outages",)
 SHED_KINDS = ("load", "flexible")
@@ -101,9 +101,8 @@ def _asked_lengths(result: xr.Dataset, method: dict[str, Any]) -> np.ndarray:
 
 def charts(result: xr.Dataset) -> list[Chart]:
     """How the longest outage from each start is met, in energy."""
-    starts, ends, firsts = (result[f"run_{key}"].values for key in ("outage_start", "outage_end", "first"))
-    period = firsts[:, None] + np.arange(result.sizes["offset"])
-    islanded, longest = (period >= starts[:, None]) & (period < ends[:, None]), np.diff(starts, append=-1) != 0
+    starts = result["run_outage_start"].values
+    islanded, longest = is_islanded(result), np.diff(starts, append=-1) != 0
 
     def by_start(name: str, units: np.ndarray | slice = slice(None)) -> np.ndarray:
         energy = np.full(result.sizes["time"], np.nan)

@@ -11,6 +11,7 @@ from mgflow.report.axis import periods
 from mgflow.report.chart import Chart, HeatMap, Mark, Panel, Rule, Steps, Table, Tile
 from mgflow.report.colours import BLUE, GREY, ORANGE, RED
 from mgflow.results import summary
+from mgflow.results.runs import is_islanded, run_periods
 
 FIGURES = ("network", "network-map")
 EXTREMES: list[tuple[np.ufunc, Literal["min", "max"]]] = [(np.fmin, "min"), (np.fmax, "max")]
@@ -67,9 +68,7 @@ def _in_outages(result: xr.Dataset, name: str, extreme: np.ufunc) -> np.ndarray:
     """For each period, the extreme over all buses or lines of every run that is an island then; NaN if none is."""
     found = np.full(result.sizes["time"], np.nan)
     if f"run_{name}" in result:
-        period = result["run_first"].values[:, None] + np.arange(result.sizes["offset"])
-        start, end = (result[f"run_outage_{key}"].values[:, None] for key in ("start", "end"))
-        islanded = (period >= start) & (period < end)
+        period, islanded = run_periods(result), is_islanded(result)
         extreme.at(found, period[islanded], extreme.reduce(result[f"run_{name}"].values[islanded], axis=1))
     return found
 

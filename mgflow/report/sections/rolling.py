@@ -4,8 +4,7 @@ import xarray as xr
 
 from mgflow.report import wording
 from mgflow.report.chart import Table
-from mgflow.report.sections import study_of
-from mgflow.results import summary
+from mgflow.results import study_of, summary
 
 
 def tables(result: xr.Dataset) -> list[Table]:

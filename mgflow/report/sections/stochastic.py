@@ -11,8 +11,8 @@ from mgflow.report.axis import Axis, periods
 from mgflow.report.chart import Band, Chart, Line, Mark, Panel, Rule, Steps, Table, Tile
 from mgflow.report.colours import BLUE, GREY, INK, ORANGE, RED, SKY
 from mgflow.report.reserves import reserve_chart
-from mgflow.report.sections import study_of
-from mgflow.results import summary
+from mgflow.results import study_of, summary
+from mgflow.results.runs import is_islanded
 
 FIGURES = ("reserves", "risk", "scenarios")
 TESTS = {"out_of_sample": "This plan, on fresh samples", "forecast_plan": "Plan on the forecast alone"}
@@ -120,10 +120,7 @@ def _scenario_chart(result: xr.Dataset) -> Chart:
     if result["grid_connected"]:
         prices = fan(result["grid_price"].values, result["scenario_grid_price"].values)
         panels.append(Panel("Grid price", result["grid_price"].attrs["units"], prices, height=0.8))
-    period = np.arange(result.sizes["time"])
-    is_out = (period >= result["run_outage_start"].values[:, None]) & (
-        period < result["run_outage_end"].values[:, None]
-    )
+    is_out = is_islanded(result)  # every run spans the horizon
     if is_out.any():
         title = "Probability of no grid"
         panels.append(Panel(title, "%", [Steps(title, 100 * probability @ is_out, colour=GREY)], height=0.6))

@@ -11,10 +11,9 @@ from mgflow.report.axis import Axis, periods
 from mgflow.report.chart import Band, Chart, Figure, HeatMap, Levels, Line, Mark, Panel, Rule, Table, Tile
 from mgflow.report.colours import BLUE, GREEN, INK, ORANGE
 from mgflow.report.dispatch import by_unit
-from mgflow.report.sections import study_of
 from mgflow.report.study.measures import RATES
 from mgflow.report.terms import describe_loads
-from mgflow.results import summary
+from mgflow.results import study_of, summary
 
 FIGURES = ("survivability", "rule", "portable_units")
 COLOURS = dict(zip(RATES, (BLUE, GREEN, ORANGE), strict=True))
