@@ -1,18 +1,17 @@
 """`mgflow compare`: the methods side by side on one site."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mgflow.cli import terminal
-from mgflow.cli.options import Settings, StudyFile, read_settings, require_folder
+from mgflow.cli.options import OutFolder, Settings, StudyFile, read_settings, require_folder
 from mgflow.errors import Infeasible, InputError, OutOfTime
 
 
 def compare(
     study: StudyFile,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)],
+    out: OutFolder,
     duration: Annotated[
         str | None, typer.Option(metavar="D", help="The outage that every plan faces. Default: the study's, or `4h`.")
     ] = None,

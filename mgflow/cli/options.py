@@ -9,6 +9,7 @@ import typer
 from mgflow.errors import InputError
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", show_default=False)]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)]
 ResultFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a solved case.", show_default=False)]
 Settings = Annotated[
     list[str] | None,

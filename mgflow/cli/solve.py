@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mgflow.cli import terminal
-from mgflow.cli.options import Settings, StudyFile, read_settings, require_folder
+from mgflow.cli.options import OutFolder, Settings, StudyFile, read_settings, require_folder
 from mgflow.errors import InputError, NoSchedule
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ NAMES_SHOWN = 5
 
 def solve(
     study: StudyFile,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)],
+    out: OutFolder,
     settings: Settings = None,
     case: Annotated[str | None, typer.Option(metavar="NAME", help="Which case, if the study has several.")] = None,
     schedule_only: Annotated[

@@ -14,9 +14,10 @@ from mgflow.errors import InputError
 from mgflow.report import wording
 from mgflow.spec import Study, expand_cases
 from mgflow.spec.case_names import SEPARATOR, SINGLE_CASE, value_label
+from mgflow.spec.methods import METHODS
 
 DURATIONS = (1.0, 2.0, 4.0, 8.0)
-ORDER = ("economic", "islanding", "chance", "stochastic", "survivability")
+ORDER = tuple(METHODS)
 PSI = 0.95
 OUTAGE_PROBABILITY, OUTAGE_STARTS, SCENARIOS = 0.1, 4, 3
 # A plan that the user did not ask for must not hold up those that they did.

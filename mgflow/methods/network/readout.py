@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mgflow.errors import MgflowError
+from mgflow.methods.readout import Variables
 from mgflow.model.algebra import total
 from mgflow.model.builder import Model
 from mgflow.model.dispatch import Dispatch
@@ -17,8 +18,6 @@ from mgflow.solver.algorithms import matrices_of
 from mgflow.solver.backend import Settings
 from mgflow.solver.master import Master
 from mgflow.solver.search import Solution, minimise
-
-Variables = dict[str, tuple[tuple[str, ...], np.ndarray, dict[str, str]]]
 
 
 def network_variables(dispatch: Dispatch, solution: Solution) -> Variables:
