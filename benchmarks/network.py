@@ -14,6 +14,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from memory import peak_gigabytes
+
 TARGET_SECONDS, TARGET_GIGABYTES = 60, 2
 SHAPE = [56, 52, 50, 50, 52, 58, 68, 78, 85, 88, 90, 91, 90, 88, 87, 88, 93, 98, 100, 98, 92, 83, 72, 62]
 PRICE = [6, 5, 5, 5, 5, 6, 8, 11, 12, 11, 10, 9, 9, 9, 9, 10, 13, 17, 19, 16, 12, 10, 8, 7]
@@ -76,7 +78,7 @@ def measure(study: dict, folder: Path) -> tuple[float, float, float, dict]:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(messages)
-    gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    gigabytes = peak_gigabytes(usage)
     summary = json.loads((folder / "out" / "summary.json").read_text())
     return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, gigabytes, summary
 

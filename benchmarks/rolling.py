@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from memory import peak_gigabytes
 
 from mgflow import load_study
 
@@ -61,7 +62,7 @@ def measure(study: Path, days: int | None, out: Path) -> None:
     if status:
         sys.exit(f"mgflow solve ended with status {os.waitstatus_to_exitcode(status)}.")
     summary, length = json.loads((out / "summary.json").read_text()), periods * axis.step / 24
-    gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    gigabytes = peak_gigabytes(usage)
     print(
         f"{length:g} days in {summary.get('windows', 1)} windows: {seconds:.1f} s "
         f"({usage.ru_utime + usage.ru_stime:.1f} s of CPU), {seconds / length:.2f} s a day, {gigabytes:.2f} GB; "

@@ -12,6 +12,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+from memory import peak_gigabytes
+
 import mgflow
 from mgflow import pipeline
 from mgflow.errors import OutOfTime
@@ -52,7 +54,7 @@ def measure(name: str) -> str:
     except OutOfTime:
         return f"{name}: no schedule within the time limit"
     seconds, usage = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF)
-    gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    gigabytes = peak_gigabytes(usage)
     gap = "unknown" if found["gap"] is None else f"{100 * found['gap']:.3f} %"
     return (
         f"{name}: {found['scenarios']} scenarios, {found['algorithm']}, {found['status']}, gap {gap}, objective "

@@ -10,6 +10,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
+from memory import peak_gigabytes
+
 SAMPLES, TARGET_SECONDS, TARGET_GIGABYTES, TARGET_GROWTH = 10_000, 10, 1, 12
 STORM = [0.01] * 4 + [0.05] * 4 + [0.01] * 4
 DEMAND = [380, 400, 430, 460, 480, 490, 490, 480, 470, 450, 420, 390]
@@ -36,8 +38,8 @@ def measure(kind: str, samples: int) -> tuple[float, float, float, dict]:
 
     study = mgflow.parse_study({"site": site(kind), "method": {"name": "survivability", "samples": samples}})
     summary = mgflow.summary(mgflow.solve(study))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - started, time.process_time(), peak / 1e9, summary
+    peak = peak_gigabytes(resource.getrusage(resource.RUSAGE_SELF))
+    return time.perf_counter() - started, time.process_time(), peak, summary
 
 
 def main() -> int:
