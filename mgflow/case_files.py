@@ -11,10 +11,9 @@ from mgflow import report, results
 from mgflow.errors import NoSchedule
 from mgflow.files import remove_files
 from mgflow.report.page import REPORT_FILE
-from mgflow.results.folder import PARTIAL_FILES, STATE_FILE
+from mgflow.results.folder import PARTIAL_FILES, STATE_FILE, STRESS_FILES
 
 RESULT_FILES = ("summary.json", "schedule.csv", "result.nc", STATE_FILE)
-STRESS_FILES = ("stress.json", "stress.nc")
 
 
 def case_folder(path: Path) -> Path:

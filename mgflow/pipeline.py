@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import xarray as xr
+from pydantic import ValidationError
 
 from mgflow.audit import Violation, audit, audit_stress
 from mgflow.errors import Infeasible, InputError, OutOfTime
@@ -18,7 +19,8 @@ from mgflow.methods.network.ac_check import with_ac_check
 from mgflow.methods.stress import stress_plan
 from mgflow.results import stamp, summary, with_summary, with_warning
 from mgflow.solver.search import NoSolution, Progress
-from mgflow.spec import Study, stored_study
+from mgflow.spec import Study, load_study, stored_study
+from mgflow.spec.stress import StressTest, first_problem
 
 # The methods whose plan is the economic one with more asked of it.
 COMPARABLE_WITH_ECONOMIC = ("islanding", "chance", "stochastic")
@@ -101,28 +103,33 @@ def with_cost_of_resilience(result: xr.Dataset, study: Study, progress: Progress
     return with_summary(result, economic_cost=economic_cost, cost_of_resilience=cost - economic_cost)
 
 
-def solve(study: Study, progress: Progress | None = None) -> xr.Dataset:
-    inputs = prepare(study)
+def solve(study: Study | str | Path, progress: Progress | None = None) -> xr.Dataset:
+    """Solve, audit and evaluate a study of one case, or the study in a file."""
+    inputs = prepare(study if isinstance(study, Study) else load_study(study))
     return evaluate(solve_case(inputs, make_scenarios(inputs), progress), progress)
 
 
 def stress(
     result: xr.Dataset,
-    duration: float,
+    duration: float | str,
     min_priority: int | None = None,
     storage_mode: str | None = None,
-    load_error: float = 0.0,
-    renewables_error: float = 0.0,
+    load_error: float | str = 0.0,
+    renewables_error: float | str = 0.0,
     without: Sequence[str] = (),
     progress: Progress | None = None,
 ) -> xr.Dataset:
-    """Put a plan through an unannounced outage of `duration` hours at every start, and audit the runs.
+    """Put a plan through an unannounced outage of `duration` at every start, and audit the runs.
 
     In the outage, loads are `load_error` higher and renewables `renewables_error` lower; both may be negative.
     """
-    started, errors = time.perf_counter(), {"load": load_error, "renewables": renewables_error}
-    names = [without] if isinstance(without, str) else without
-    test = stamp(stress_plan(result, duration, min_priority, storage_mode, errors, names, progress))
+    started, names = time.perf_counter(), [without] if isinstance(without, str) else without
+    given = {"duration": duration, "min_priority": min_priority, "storage_mode": storage_mode, "without": names}
+    try:
+        options = StressTest.model_validate(given | {"load_error": load_error, "renewables_error": renewables_error})
+    except ValidationError as error:
+        raise InputError(" ".join(first_problem(error)) + ".") from None
+    test = stamp(stress_plan(result, options, progress))
     if (study := stored_study(result)).site.network:
         test = with_summary(test, warnings=stress_warnings(result, study.method.name))
     return with_verdict(test, audit_stress(result, test), started)

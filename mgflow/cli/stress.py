@@ -64,7 +64,7 @@ def stress(
 def _read_options(**given: Any) -> dict[str, Any]:
     from pydantic import ValidationError
 
-    from mgflow.workflow.settings import StressTest, first_problem
+    from mgflow.spec.stress import StressTest, first_problem
 
     try:
         return StressTest.model_validate(given).model_dump()

@@ -162,7 +162,10 @@ def _cut(task: Task, span: Span, load: FlexibleLoad, study: Study, notes: list[s
     # A minimum time holds to the horizon's end at most, so a run that ends there may be of any length.
     counts = range(1 if task.end == axis.periods or carries_on else shortest, periods + 1)
     amounts = [min(max(wanted, load.p_min * axis.step * n), load.p_max * axis.step * n) for n in counts]
-    whole, task.energy = task.energy, min([*amounts, 0.0], key=lambda amount: abs(amount - wanted))
+    # A load that no whole window can hold is a mistake, which a smaller amount here would hide.
+    never_fits = load.shift_penalty is None and task.energy > load.p_max * (span[1] - span[0]) * (1 + TOLERANCE)
+    nearest = min([*amounts, 0.0], key=lambda amount: abs(amount - wanted))
+    whole, task.energy = task.energy, wanted if never_fits else nearest
     before, after = max(-span[0], 0), max(span[1] - axis.hours, 0)
     task.beyond = (whole - task.energy) * after / (before + after)
     task.served += whole - task.energy - task.beyond

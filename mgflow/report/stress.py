@@ -54,6 +54,13 @@ class Outcome:
         return np.flatnonzero(self.figures[key])
 
     @property
+    def handicaps(self) -> list[str]:
+        """What this test asks beyond losing the grid."""
+        errors, lost = self.figures["forecast_error"], self.figures["without"]
+        terms = [f"with {describe_error(errors)}"] * any(errors.values())
+        return terms + [f"without {wording.listing(lost)}"] * bool(lost)
+
+    @property
     def weakest(self) -> int | None:
         """The start from which the plan fails soonest. None if it fails from none."""
         return None if self.is_open.all() else int(np.where(self.is_open, np.inf, self.hours).argmin())
@@ -74,9 +81,7 @@ def sentences(result: xr.Dataset, stress: xr.Dataset) -> list[str]:
 
 def _claim(result: xr.Dataset, outcome: Outcome) -> str:
     figures, failed = outcome.figures, outcome.starts("shed_energy")
-    terms = [f"with {describe_error(figures['forecast_error'])}"] * any(figures["forecast_error"].values())
-    terms += [f"without {wording.listing(figures['without'])}"] * bool(figures["without"])
-    terms += ["with storage locked in the plan's modes"] * (figures["storage_mode"] == "locked")
+    terms = outcome.handicaps + ["with storage locked in the plan's modes"] * (figures["storage_mode"] == "locked")
     test = ", ".join([f"When the grid is cut for {wording.hours(outcome.duration)} without warning", *terms])
     loads, starts = describe_loads(result, figures["min_priority"]), prose.count(len(outcome.shed), "start")
     if not len(failed):
@@ -95,7 +100,13 @@ def _endurance(result: xr.Dataset, outcome: Outcome) -> str:
         return f"From every start it sheds nothing {reach}until the horizon's end."
     start = wording.when(result, outcome.weakest)
     if not outcome.least_hours:
-        return f"At its weakest, from {start}, it does not last through the first period."
+        delay = result["generator_emergency_start"].values
+        is_awaited = (
+            (delay > 0) & (delay < result.attrs["step"]) & (result["generator_on"].values[outcome.weakest] == 0)
+        )
+        is_awaited &= ~result["generator"].isin(outcome.figures["without"]).values
+        wait = " Load that is shed only while an emergency start is awaited counts too." * bool(is_awaited.any())
+        return f"At its weakest, from {start}, it does not last through the first period.{wait}"
     return f"At its weakest, from {start}, it lasts {wording.hours(outcome.least_hours)}."
 
 
@@ -137,6 +148,7 @@ def tile(result: xr.Dataset, stress: xr.Dataset) -> Tile:
     flaws = {"dark_start": "goes dark first", "surplus_energy": "has surplus"}
     notes = [f"{text} at {prose.count(n, 'start')}" for key, text in flaws.items() if (n := len(outcome.starts(key)))]
     tone: Any = "warn" if failed or notes else "good"
+    notes += outcome.handicaps
     if outcome.weakest is not None:
         notes.insert(0, f"survived from the weakest start, {wording.when(result, outcome.weakest)}")
         return Tile(label, wording.number(outcome.least_hours), "h", "; ".join(notes), tone)
@@ -166,9 +178,8 @@ def chart(result: xr.Dataset, stress: xr.Dataset) -> Chart:
         caption += "A pale bar is a lower bound: the test ended before the site failed."
     elif limit := outcome.figures["survival_limit"]:
         caption += f"No outage longer than {wording.hours(limit)} was tried."
-    return Chart(
-        "survival", "How long the site lasts without the grid", periods(result, "Outage begins"), panels, caption
-    )
+    title = ", ".join(["How long the site lasts without the grid", *outcome.handicaps])
+    return Chart("survival", title, periods(result, "Outage begins"), panels, caption)
 
 
 def _hours_marks(outcome: Outcome) -> list[Mark]:

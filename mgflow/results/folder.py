@@ -13,6 +13,7 @@ from mgflow.results.schedule import schedule_columns
 from mgflow.results.state import has_state, moment_of, state_text
 
 STATE_FILE = "state.yaml"
+STRESS_FILES = ("stress.json", "stress.nc")
 # What a rolling study had kept when a window failed.
 PARTIAL_FILES = ("partial_schedule.csv", "partial_state.yaml")
 
@@ -20,6 +21,7 @@ PARTIAL_FILES = ("partial_schedule.csv", "partial_state.yaml")
 def write_result(result: xr.Dataset, folder: str | Path) -> None:
     """Write result.nc, schedule.csv, state.yaml and last summary.json, which so vouches for the others."""
     folder = Path(folder)
+    remove_files(folder, STRESS_FILES)  # they tested the plan before this one
     save_dataset(result, folder / "result.nc")
     remove_files(folder, ("summary.json", STATE_FILE, *PARTIAL_FILES))
     _write_schedule(result, folder / "schedule.csv")

@@ -42,7 +42,8 @@ def schedule_columns(result: xr.Dataset) -> dict[str, np.ndarray]:
         variable = result[name]
         values = variable.values.round(9) if variable.dtype.kind == "f" else variable.values.astype(int)
         if variable.ndim == 1:
-            columns[f"{name.partition('_')[0]}.{suffix}"] = values
+            # Only `grid` is a reserved name, so the site's other columns have no dot, and clash with no component.
+            columns[f"grid.{suffix}" if name.startswith("grid_") else name] = values
         else:
             units = result[variable.dims[1]].values
             columns.update({f"{unit}.{suffix}": column for unit, column in zip(units, values.T, strict=True)})

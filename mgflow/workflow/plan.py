@@ -12,9 +12,10 @@ from pydantic import BaseModel
 
 from mgflow.files import write_text
 from mgflow.spec import Case, Study, expand_cases, load_study
+from mgflow.spec.stress import StressTest
 from mgflow.workflow.keys import Sources, digest, step_keys
 from mgflow.workflow.outcome import OUTCOME_FILE
-from mgflow.workflow.settings import Settings, StressTest
+from mgflow.workflow.settings import Settings
 from mgflow.workflow.workspace import STEPS, STUDY_FILES, Workspace
 
 PLAN_FILE = "plan.json"
@@ -28,7 +29,7 @@ class PlannedCase(BaseModel):
     source: str
     keys: dict[str, str]
     threads: int
-    hours: float  # the solver's time limit
+    hours: float  # the solver's time limit, over all windows
     steps: list[str] = []  # those that must run
 
 
@@ -93,7 +94,7 @@ def describe_study(name: str, file: Path, settings: Settings, code: Mapping[str,
                 source=source,
                 keys=step_keys(source, code, stress_options, [title, shared_library]),
                 threads=study.solver.threads,
-                hours=study.solver.time_limit,
+                hours=study.solver.time_limit * _windows(study),
             )
         )
     return Plan(
@@ -181,3 +182,7 @@ def _clear_the_way(plan: Plan, redone: Collection[str]) -> None:
     for case in plan.cases:
         for step in redone:
             space.forget(case.name, step, case.keys[step])
+
+
+def _windows(study: Study) -> int:
+    return math.ceil(study.site.time.axis.hours / study.rolling.step) if study.rolling else 1

@@ -79,6 +79,10 @@ def test_a_share_moves_to_the_nearest_amount_that_the_load_can_take():
     assert tasks(18, "2026-01-05 05:00", **on_off) == [(0, 1, 0), (17, 18, 0)]
 
 
+def test_a_cut_does_not_hide_a_load_that_no_whole_window_can_hold():
+    assert tasks(24, "2026-06-01 00:00", window=NIGHT, repeat="daily", p_max=1) == [(0, 6, 12), (22, 24, 4)]
+
+
 def test_energy_already_served_replaces_the_share():
     load = {"window": NIGHT, "initial": {"served": 10}}
     assert tasks(36, "2026-01-05 00:00", **load, repeat="daily") == [(0, 6, 6), (22, 30, 16)]

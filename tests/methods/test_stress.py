@@ -59,7 +59,7 @@ def test_a_late_start_sheds_only_while_it_is_awaited():
 
 def test_the_opposite_corner_leaves_surplus():
     site = town([6], generators={"G": CHEAP | {"p_min": 4}}, renewables={"pv": {"output": 2, "curtailable": False}})
-    found = stress(solve(site), 1, load_error=-0.25, renewables_error=-0.5)
+    found = stress(solve(site), "1h", load_error="-25%", renewables_error=-0.5)
     assert (found["shed_energy"], found["surplus_energy"]) == ([0], pytest.approx([4 + 3 - 4.5], abs=1e-5))
 
 
@@ -72,11 +72,11 @@ def test_locked_storage_that_nothing_can_charge_is_released():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"duration": 0}, "above 0"),
+        ({"duration": 0}, "longer than 0"),
         ({"without": ["nobody"]}, "nobody"),
         ({"min_priority": 7}, "priority 7"),
-        ({"storage_mode": "stuck"}, "free or locked"),
-        ({"renewables_error": 20}, "shares"),
+        ({"storage_mode": "stuck"}, "'free' or 'locked'"),
+        ({"renewables_error": 20}, "renewables_error must be less"),
     ],
 )
 def test_bad_settings_are_refused(options, words):

@@ -10,7 +10,7 @@ from sites import solve, town
 
 import mgflow
 from mgflow.files import atomic
-from mgflow.results import save_dataset, write_failure
+from mgflow.results import save_dataset, write_failure, write_stress
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +37,13 @@ def test_plain_xarray_opens_the_whole_result(result, tmp_path):
         assert stored["generator_power"].dims == ("time", "generator")
         assert (stored["generator_power"].units, stored.format_version) == ("kW", 1)
     assert json.loads((tmp_path / "summary.json").read_text()) == mgflow.summary(mgflow.open_result(tmp_path))
+
+
+def test_a_new_result_removes_the_stress_test_of_the_old_one(result, tmp_path):
+    write_stress(mgflow.stress(result, 1), tmp_path)
+    assert (tmp_path / "stress.nc").exists()
+    mgflow.write_result(result, tmp_path)
+    assert not list(tmp_path.glob("stress.*"))
 
 
 def test_a_failure_leaves_no_schedule_behind(result, tmp_path):

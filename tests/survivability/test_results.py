@@ -77,7 +77,7 @@ def test_an_operator_with_only_the_schedule_gets_the_stated_rate(tmp_path):
         for t, row in enumerate(schedule):
             output = dict(zip(names, result["renewable_output"].values[t], strict=True))
             order = {name: int(row[f"{name}.order"]) for name in intact}
-            lacking = float(row["critical.power"]) - 7 * int(row["g.on"])
+            lacking = float(row["critical_power"]) - 7 * int(row["g.on"])
             in_use = [name for name in intact if order[name] == 0]
             added = []
             for name in sorted((name for name in intact if order[name] > 0), key=order.get):

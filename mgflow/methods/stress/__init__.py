@@ -14,25 +14,18 @@ from mgflow.methods.stress.survival import longest_runs, survival_limit
 from mgflow.results import with_summary
 from mgflow.solver.search import Progress
 from mgflow.spec import stored_study
+from mgflow.spec.stress import StressTest
 
 
-def stress_plan(
-    result: xr.Dataset,
-    duration: float,
-    min_priority: int | None,
-    storage_mode: str | None,
-    errors: dict[str, float],
-    without: Sequence[str],
-    progress: Progress | None = None,
-) -> xr.Dataset:
-    """The runs and their figures, yet to be audited. None takes a setting from the study."""
-    method = stored_study(result).method
+def stress_plan(result: xr.Dataset, options: StressTest, progress: Progress | None = None) -> xr.Dataset:
+    """The runs and their figures, yet to be audited. An option that is None comes from the study."""
+    method, duration, min_priority = stored_study(result).method, options.duration, options.min_priority
     settings: dict[str, Any] = {
         "duration": duration,
         "min_priority": getattr(method, "min_priority", None) if min_priority is None else min_priority,
-        "storage_mode": storage_mode or getattr(method, "storage_mode", "free"),
-        "forecast_error": errors,
-        "without": list(dict.fromkeys(without)),
+        "storage_mode": options.storage_mode or getattr(method, "storage_mode", "free"),
+        "forecast_error": {"load": options.load_error, "renewables": options.renewables_error},
+        "without": list(dict.fromkeys(options.without)),
     }
     refuse_bad_settings(result, settings)
     bench = Bench(result, settings)
@@ -68,13 +61,6 @@ def stress_plan(
 
 
 def refuse_bad_settings(result: xr.Dataset, settings: dict[str, Any]) -> None:
-    if not 0 < settings["duration"] < np.inf:
-        raise InputError("The duration of a stress test must be above 0. Give one such as 4h.")
-    if settings["storage_mode"] not in ("free", "locked"):
-        raise InputError(f"The storage mode cannot be {settings['storage_mode']!r}. Give free or locked.")
-    errors = settings["forecast_error"]
-    if not (-1 <= errors["load"] < np.inf and -np.inf < errors["renewables"] <= 1):
-        raise InputError("These forecast errors would make load or output negative. Give shares, such as 0.1 for 10 %.")
     priorities = np.concatenate([result["load_priority"].values, result["flexible_priority"].values])
     if settings["min_priority"] is not None and not (priorities >= settings["min_priority"]).any():
         raise InputError(f"No load has priority {settings['min_priority']} or more, so none would count. Lower it.")

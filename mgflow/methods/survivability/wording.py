@@ -27,7 +27,7 @@ def instructions(rule: Rule, method: Survivability) -> list[str]:
     """Names in backticks are columns of schedule.csv."""
     load = "the loads" if method.min_priority is None else f"the loads of priority {method.min_priority} and above"
     load = load if method.share == 1 else f"{100 * method.share:g} % of {load}"
-    first = f"In each period, cover `critical.power`: {load}. Never switch on an inverter, or spend stored energy or "
+    first = f"In each period, cover `critical_power`: {load}. Never switch on an inverter, or spend stored energy or "
     first += "limited fuel, for any other load."
     return [first, *_generator_steps(rule), *_inverter_steps(rule), *_reservoir_steps(rule)]
 

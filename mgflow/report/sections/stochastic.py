@@ -42,6 +42,8 @@ def sentences(result: xr.Dataset) -> list[str]:
         f"Over {prose.count(figures['scenarios'], 'scenario')} and {states}: {_outcome(result, figures)}.",
         f"These costs are net of retail revenue, and the CVaR is the mean of {_tail(result)} of outcomes.",
     ]
+    if result["grid_connected"] and not is_islanded(result).any():
+        said.insert(1, "The study lists no outage, so this plan does not prepare for one. Add method.outages.")
     if figures.get("spread_kept", 1) < THIN_SPREAD:
         said.append(
             f"The scenarios keep {wording.percent(figures['spread_kept'], 0)} of the samples' spread, so they "
