@@ -20,7 +20,7 @@ def stress(
     folder: ResultFolder,
     duration: Annotated[str, typer.Option(metavar="D", help="Length of each outage: `4h`, `90min`, `2d`.")],
     min_priority: Annotated[
-        float | None, typer.Option(metavar="P", help="Drop loads of lower priority, uncounted. Default: the study's.")
+        int | None, typer.Option(metavar="P", help="Drop loads of lower priority, uncounted. Default: the study's.")
     ] = None,
     storage_mode: Annotated[
         str | None, typer.Option(metavar="MODE", help="`free` or `locked`. Default: the study's.")

@@ -102,8 +102,9 @@ def test_random_daily_loads_never_overlap_and_always_fit():
         window = [f"{generator.randrange(24):02}:{generator.choice(['00', '30'])}" for _ in range(2)]
         step, periods = generator.choice([0.25, 1, 2]), generator.randint(1, 200)
         load = {"window": window, "repeat": "daily", "shift_penalty": generator.choice([None, 1])}
-        found = list_tasks(study_with(periods, start, step, **load), [])
+        # Even a window of half an hour can hold this energy.
+        found = list_tasks(study_with(periods, start, step, energy=4, **load), [])
         assert all(0 <= task.earliest <= task.first <= task.end <= task.latest <= periods for task in found)
         assert all(before.latest <= after.earliest for before, after in pairwise(found))
-        assert all(task.energy == 16 or task.energy <= 10 * step * (task.end - task.first) for task in found)
+        assert all(task.energy == 4 or task.energy <= 10 * step * (task.end - task.first) for task in found)
         assert abs(len(found) - periods * step / 24) <= 2

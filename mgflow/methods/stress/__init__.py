@@ -1,6 +1,5 @@
 """The stress test: any method's plan keeps its commitments, and the grid goes without warning at each start."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
