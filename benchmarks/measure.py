@@ -65,6 +65,7 @@ def main(report: Path, arguments: list[str]) -> None:
         setattr(import_module(module), name, timed)
 
     started = time.perf_counter()
+    import_module("mgflow.start_up").leave_out_dask()  # as the command does, before its imports
     for method in ("economic", "islanding"):
         clock(f"mgflow.methods.{method}", "formulate", "build")
         clock(f"mgflow.methods.{method}", "optimise", "solve")

@@ -5,6 +5,7 @@ python benchmarks/ratios.py
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -16,7 +17,7 @@ from mgflow.methods import chance
 from mgflow.solver.algorithms import optimise, start_clock
 
 CASES = Path(__file__).resolve().parent / "cases"
-REPEAT = 3
+REPEAT = 5
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -33,14 +34,15 @@ def cuts_against_chords() -> None:
     inputs = prepare(study)
     scenarios = pipeline.make_scenarios(inputs)
 
-    def with_chords() -> float:
+    def with_chords(options: str) -> float:
         problem = chance.formulate(inputs, scenarios, study)
-        return float(optimise(problem.model, problem.objectives, start_clock(study.solver))[problem.plan.cost])
+        return float(optimise(problem.model, problem.objectives, start_clock(study.solver, options))[problem.plan.cost])
 
     fast, cost = timed(lambda: mgflow.summary(chance.solve(inputs, scenarios, study))["cost"])
-    slow, reference = timed(with_chords)
-    print(f"chance: cuts {fast:.2f} s, cost {cost:.3f}; 200 chords {slow:.2f} s, cost {reference:.3f}")
-    print(f"  ratio {slow / fast:.1f}, on the same solver options (target: at least 3)")
+    print(f"chance: cuts {fast:.2f} s, cost {cost:.3f} (target: at least 3 times as fast as 200 chords)")
+    for options, name in (("auto", "the same"), ("integrated", "default")):
+        slow, reference = timed(partial(with_chords, options))
+        print(f"  chords on {name} HiGHS options: {slow:.2f} s, cost {reference:.3f}, ratio {slow / fast:.1f}")
 
 
 def stress_against_solve(duration: float, **settings: Any) -> None:

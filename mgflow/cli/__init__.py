@@ -10,6 +10,7 @@ import typer
 
 from mgflow.cli import audit, check, compare, init, inputs, run, solve, state, stress
 from mgflow.errors import MgflowError
+from mgflow.start_up import leave_out_dask
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     init.init,
@@ -56,6 +57,7 @@ def _options(
 
 def main() -> None:
     """Run the command line. A failure that the user can act on is one message and an exit status."""
+    leave_out_dask()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show must not end the run

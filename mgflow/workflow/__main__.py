@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from mgflow.errors import MgflowError
+from mgflow.start_up import leave_out_dask
 
 
 def run_job(rule: str, path: Path) -> None:
@@ -30,6 +31,7 @@ def run_job(rule: str, path: Path) -> None:
 
 
 if __name__ == "__main__":
+    leave_out_dask()
     try:
         run_job(sys.argv[1], Path(sys.argv[2]))
     except MgflowError as error:
