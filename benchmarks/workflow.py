@@ -15,6 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from mgflow.start_up import leave_out_dask
+
 SITE = Path(__file__).resolve().parents[1] / "config" / "sites" / "khodaei.yaml"
 HUGE = 10_000
 
@@ -85,6 +87,7 @@ def main() -> None:
     parser.add_argument("--loop", type=Path, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.loop:
+        leave_out_dask()  # as the workflow's jobs do
         return plain_loop(options.loop, options.loop.parent / "loop", options.figures)
     with tempfile.TemporaryDirectory() as folder:
         return measure(Path(folder), options.cases, options.figures)
