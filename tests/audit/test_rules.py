@@ -228,6 +228,8 @@ def test_a_run_that_sheds_is_no_proof_of_survival(result, stress):
 def rules_in_source(module):
     """The rules that a module of the audit names, with those of the modules that it imports."""
     rules = set()
+    if module == "network":  # tests/network breaks these, and docs/network.md lists them
+        return rules
     for node in ast.walk(ast.parse((Path(mgflow.audit.__file__).parent / f"{module}.py").read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("mgflow.audit."):
             rules |= rules_in_source(node.module.removeprefix("mgflow.audit."))
@@ -240,7 +242,7 @@ def rules_in_source(module):
 
 
 def test_every_rule_is_broken_above_and_documented():
-    # The other methods and the network have their own tests and pages.
+    # The other methods have their own tests and pages.
     in_source = rules_in_source("__init__") | rules_in_source("islanding")
     page = (Path(__file__).parents[2] / "docs" / "audit.md").read_text("utf-8")
     assert {case[0] for case in BREAKS + STRESS_BREAKS} | {"survival_sheds"} == in_source
