@@ -34,10 +34,6 @@ class Master:
         """Extend the master's solution to the whole model. If none does, tighten the master and return None."""
         return columns
 
-    def complete_relaxed(self, columns: np.ndarray) -> bool:
-        """The same for a fractional solution. True ends the rounds on the LP relaxation."""
-        return self.complete(columns) is not None
-
     def tidy(self, columns: np.ndarray) -> np.ndarray:
         """Settle what the objectives leave open, in the final solution."""
         return columns

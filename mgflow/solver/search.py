@@ -95,7 +95,7 @@ class Search:
             if outcome.status != Status.OPTIMAL or outcome.values is None:
                 return None
             self.bound = max(self.bound, outcome.bound)
-            is_done = self.master.complete_relaxed(outcome.values)
+            is_done = self.master.complete(outcome.values) is not None
             self._record(outcome, is_integer=False)
             if is_done:
                 return outcome.values
