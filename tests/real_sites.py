@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+from draws import draws
 from sites import random_site
 
 CURVE = [[0, 1], [10, 3]]  # 1 an hour at idle, and 3 at 10 kW
@@ -22,9 +23,7 @@ def random_real_site(seed):
     """`random_site`, over the turn of a month and with about half of the keys of a real one."""
     site, random = random_site(seed), np.random.default_rng([seed, 1])
     step = site["time"]["step"]
-
-    def some(**keys):
-        return {key: value for key, value in keys.items() if random.random() < 0.5}
+    *_, some = draws(random)
 
     site["time"]["start"] = str(np.datetime64("2026-02-01T00:00") - np.timedelta64(int(240 * step), "m"))
     ratchet = {"share": 0.9, "months": 2, "earlier_peaks": [300, 150]}

@@ -1,6 +1,7 @@
 """Small sites for tests. All of their data is made up."""
 
 import numpy as np
+from draws import draws
 
 import mgflow
 from mgflow import pipeline
@@ -31,18 +32,10 @@ def random_site(seed, periods=8):
     """A site that draws on most keys, and can nearly always island."""
     random = np.random.default_rng(seed)
     step = float(random.choice([0.25, 0.5, 1]))
-
-    def number(low, high):
-        return round(float(random.uniform(low, high)), 3)
-
-    def series(low, high):
-        return [number(low, high) for _ in range(periods)]
+    number, series, some = draws(random, periods, digits=3)
 
     def hours(most_periods):
         return step * int(random.integers(1, most_periods + 1))
-
-    def some(**keys):
-        return {key: value for key, value in keys.items() if random.random() < 0.5}
 
     def generator(**keys):
         cheapest = number(0.1, 0.3)

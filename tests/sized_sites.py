@@ -1,6 +1,7 @@
 """Small studies that choose sizes. All of their data is made up."""
 
 import numpy as np
+from draws import draws
 
 import mgflow
 from mgflow import pipeline
@@ -35,15 +36,7 @@ def total_cost_at(study, sizes):
 def random_sizing(seed, periods=6, is_lumpy=False):
     """`is_lumpy` adds minimum powers and start costs."""
     random = np.random.default_rng([seed, 3])
-
-    def number(low, high):
-        return round(float(random.uniform(low, high)), 2)
-
-    def series(low, high):
-        return [number(low, high) for _ in range(periods)]
-
-    def some(chance=0.4, **keys):
-        return {key: value for key, value in keys.items() if random.random() < chance}
+    number, series, some = draws(random, periods, share=0.4)
 
     battery = {"capacity": 4, "charge_max": 2, "discharge_max": 2, "initial_energy": number(2, 4)}
     battery |= some(initial_energy="cyclic", min_energy=0.4, charge_efficiency=0.9, discharge_efficiency=0.9)

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+from draws import draws
 from sites import solve
 
 import mgflow
@@ -35,15 +36,7 @@ def random_storm(seed, periods=5):
     """A tight site that draws on every key of the method."""
     random = np.random.default_rng(seed)
     step = float(random.choice([0.5, 1, 2]))
-
-    def number(low, high):
-        return round(float(random.uniform(low, high)), 2)
-
-    def series(low, high):
-        return [number(low, high) for _ in range(periods)]
-
-    def some(share=0.4, **keys):
-        return {key: value for key, value in keys.items() if random.random() < share}
+    number, series, some = draws(random, periods, share=0.4)
 
     def generator():
         limits = some(p_min=number(2, 8), ramp_up=number(4, 15) / step, ramp_down=number(4, 15) / step)
@@ -102,10 +95,10 @@ def exact_rates(demand, output, in_use, idle):
             return float(bool(reachable))
         low, high, total = np.minimum(in_use[t], idle[t]), np.maximum(in_use[t], idle[t]), 0.0
         options = [(np.array(intact), on) for intact in reachable for on in choices(t, intact)]
-        for draws in product(range(3), repeat=count):
-            chance = np.choose(draws, [low, high - low, 1 - high]).prod()
+        for bands in product(range(3), repeat=count):
+            chance = np.choose(bands, [low, high - low, 1 - high]).prod()
             if chance:
-                level = np.choose(draws, [0, low, high])
+                level = np.choose(bands, [0, low, high])
                 after = {tuple(intact & (level >= np.where(on, in_use[t], idle[t]))) for intact, on in options}
                 total += chance * foreseen(t + 1, frozenset(after))
         return total

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import xarray as xr
+from draws import draws
 from simulator import MINUTE, arrays, orders, play
 from sites import solve, town
 
@@ -20,15 +21,7 @@ def small_site(seed, periods=4):
     """Fuel, stored energy and room are scarce, and the grid is cheap, so that a plan has little to spare."""
     random = np.random.default_rng(seed)
     step, ramps = float(random.choice([0.25, 0.5, 1])), seed % 2
-
-    def number(low, high):
-        return round(float(random.uniform(low, high)), 2)
-
-    def series(low, high):
-        return [number(low, high) for _ in range(periods)]
-
-    def some(chance=0.5, **keys):
-        return {key: value for key, value in keys.items() if random.random() < chance}
+    number, series, some = draws(random, periods)
 
     def store():
         capacity = number(20, 90) * step

@@ -1,11 +1,13 @@
 """Seeded studies on the edge of feasibility: about half have no schedule. All of their data is made up."""
 
 import numpy as np
+from draws import draws
 
 
 def tight_study(seed, periods=5):
     random = np.random.default_rng(seed)
     step = float(random.choice([0.5, 1]))
+    *_, some = draws(random, share=0.25)
 
     def whole(low, high):
         return int(random.integers(low, high + 1))
@@ -15,9 +17,6 @@ def tight_study(seed, periods=5):
 
     def flags(chance):
         return (random.random(periods) < chance).tolist()
-
-    def some(chance=0.25, **keys):
-        return {key: value for key, value in keys.items() if random.random() < chance}
 
     def generator():
         p_max, initial = whole(4, 10), {"running": False, **some(since=step)}

@@ -1,11 +1,14 @@
 """The cost of a stitched plan. The windows' own costs overlap, and so do not add up to it."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from mgflow.clock import HOURS_TOLERANCE
 from mgflow.inputs.fuel_use import planned_output
 from mgflow.model.site import Site
+from mgflow.results import summary, with_summary
 from mgflow.results.bill import Bill
 from mgflow.results.totals import flow_costs
 
@@ -28,6 +31,12 @@ def cost_breakdown(result: xr.Dataset) -> dict[str, float]:
         hourly |= {"reserves": np.hstack(held), "armed_load": site.loads.standby_cost * site.loads.armed}
     costs = {name: site.step * float(costs.sum()) + 0.0 for name, costs in hourly.items()}
     return costs | flow_costs(result) | Bill(result).totals() | {"start_stop": _switching_cost(site)}
+
+
+def with_restated_cost(result: xr.Dataset, **figures: Any) -> xr.Dataset:
+    """The summary's cost as the result's own flows give it. A part that no longer arises stays, as 0."""
+    parts = dict.fromkeys(summary(result)["cost_breakdown"], 0.0) | cost_breakdown(result)
+    return with_summary(result, cost=sum(parts.values()), cost_breakdown=parts, **figures)
 
 
 def _switching_cost(site: Site) -> float:

@@ -2,9 +2,8 @@
 
 import xarray as xr
 
-from mgflow.horizon.costs import cost_breakdown
+from mgflow.horizon.costs import with_restated_cost
 from mgflow.inputs.tail import has_tail, split_tail
-from mgflow.results import summary, with_summary
 
 
 def horizon_alone(whole: xr.Dataset) -> xr.Dataset:
@@ -12,6 +11,4 @@ def horizon_alone(whole: xr.Dataset) -> xr.Dataset:
     result = split_tail(whole)
     if not has_tail(result):
         return result
-    parts = dict.fromkeys(summary(whole)["cost_breakdown"], 0.0) | cost_breakdown(result)
-    hours = result.sizes["tail_time"] * result.attrs["step"]
-    return with_summary(result, cost=sum(parts.values()), cost_breakdown=parts, tail_hours=hours)
+    return with_restated_cost(result, tail_hours=result.sizes["tail_time"] * result.attrs["step"])

@@ -10,7 +10,6 @@ from mgflow.errors import Infeasible, InputError
 from mgflow.methods import Method
 from mgflow.prose import listing
 from mgflow.results import with_summary, with_warning
-from mgflow.results.capital import design_costs
 from mgflow.sizing.causes import at_their_max, beyond_the_offers, deciders
 from mgflow.sizing.exact import exact_choice, gap_worth_closing
 from mgflow.sizing.offers import Offers
@@ -92,7 +91,7 @@ def _with_design(offers: Offers, best: Design, bound: float, decided_by: dict[st
     result = with_summary(
         best.result,
         sizes=sizes,
-        **design_costs(best.result, offers.sizing, sizes),
+        **best.costs,
         total_cost_bound=cost if is_round_off else bound,
         sizes_decided_by=decided_by,
     )

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mgflow.diagnosis import UNEXPLAINED
 from mgflow.errors import Infeasible, OutOfTime
-from mgflow.horizon.costs import cost_breakdown
+from mgflow.horizon.costs import cost_breakdown, with_restated_cost
 from mgflow.inputs.resizing import resized
 from mgflow.inputs.tail import join_tail
 from mgflow.model.site import Site
-from mgflow.results import summary, with_summary
+from mgflow.results import summary
 from mgflow.results.capital import design_costs, month_shares
 from mgflow.sizing.offers import Offers
 from mgflow.solver.settings import Settings
@@ -32,8 +33,12 @@ PRO_RATA = "status and gap are those of the cost with its demand charges pro rat
 class Design:
     sizes: np.ndarray
     result: xr.Dataset
-    total_cost: float
+    costs: dict[str, Any]  # the summary's figures
     raised_from: np.ndarray | None = None
+
+    @property
+    def total_cost(self) -> float:
+        return float(self.costs["total_cost"])
 
 
 class Prover:
@@ -51,7 +56,7 @@ class Prover:
         inputs = resized(self.offers.inputs, named).assign_attrs({} if explains else {UNEXPLAINED: 1})
         result = _operate_pro_rata(self.operate, inputs)
         result.attrs.pop(UNEXPLAINED, None)
-        return Design(sizes, result, design_costs(result, self.offers.sizing, named)["total_cost"], raised_from)
+        return Design(sizes, result, design_costs(result, self.offers.sizing, named), raised_from)
 
     def raised(self, sizes: np.ndarray, margin: float) -> np.ndarray:
         offers = self.offers
@@ -101,9 +106,6 @@ def _operate_pro_rata(operate: Operate, inputs: xr.Dataset) -> xr.Dataset:
         return operate(inputs)
     result = operate(inputs.assign(grid_month_share=("month", shares)))
     result = result.drop_vars(["grid_month_share", "tail_grid_month_share"], errors="ignore")
-    parts = dict.fromkeys(summary(result)["cost_breakdown"], 0.0) | cost_breakdown(result)
     objective = sum(cost_breakdown(join_tail(result)).values())
     meaning = f"{summary(result).get('status_meaning', '')} {PRO_RATA}".strip()
-    return with_summary(
-        result, cost=sum(parts.values()), cost_breakdown=parts, objective=objective, status_meaning=meaning
-    )
+    return with_restated_cost(result, objective=objective, status_meaning=meaning)

@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from draws import draws
 from sites import solve
 
 import mgflow
@@ -18,15 +19,7 @@ def small_site(seed, periods=6):
     """A site that often sheds, and the options of a test. Each key is there in some of them."""
     random = np.random.default_rng(seed)
     step = float(random.choice([0.5, 1, 2]))
-
-    def number(low, high):
-        return round(float(random.uniform(low, high)), 2)
-
-    def series(low, high):
-        return [number(low, high) for _ in range(periods)]
-
-    def some(share=0.4, **keys):
-        return {key: value for key, value in keys.items() if random.random() < share}
+    number, series, some = draws(random, periods, share=0.4)
 
     def store():
         keys = {"capacity": 80 * step, "charge_max": number(10, 50), "discharge_max": number(20, 70)}
