@@ -38,6 +38,7 @@ def check_network(dispatch: Dispatch) -> None:
     error = np.where(np.isfinite(limit), np.abs(loading * limit - apparent), np.abs(loading) * site.scale)
     dispatch.check("line_flow", error, "line", "has a line_loading that is {} from its flow")
     if dispatch.label(0) == "the plan":
+        voltage, loading = voltage[:, : site.own_periods], loading[:, : site.own_periods]  # the summary has no tail
         extremes = {"lowest_voltage": voltage.min(), "highest_voltage": voltage.max()}
         extremes |= {"highest_line_loading": loading.max() if np.isfinite(limit).any() else None}
         stated = {key: value for key, value in extremes.items() if key in site.summary}

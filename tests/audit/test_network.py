@@ -4,7 +4,7 @@ from sites import solve
 
 from mgflow import pipeline
 from mgflow.audit import audit, audit_stress
-from mgflow.results import with_summary
+from mgflow.results import summary, with_summary
 
 
 @pytest.fixture(scope="module")
@@ -52,3 +52,11 @@ def test_the_audit_needs_the_voltages(result):
 def test_surplus_cannot_stand_where_nothing_gives_power(result):
     stress = shifted(pipeline.stress(result, 1), "run_bus_surplus", [1, -1])
     assert "bus_surplus" in {violation.rule for violation in audit_stress(result, stress)}
+
+
+def test_the_summary_s_extremes_leave_out_the_tail():
+    site = two_buses([40, 40], resistance=0.08, reactance=0.02, limit=200)
+    site["loads"]["town"]["demand"] = [40, 40, 80]
+    figures = summary(solve(site, "islanding", duration=2, past_horizon="series"))
+    assert figures["lowest_voltage"] == pytest.approx(1 - 0.08 * 40 / 160)
+    assert figures["highest_line_loading"] == pytest.approx(40 / 200)
