@@ -11,7 +11,7 @@ import xarray as xr
 from pydantic import ValidationError
 
 from mgflow import horizon, sizing
-from mgflow.audit import Violation, audit, audit_stress, not_checked
+from mgflow.audit import Violation, audit, audit_stress, not_checked, starts_not_checked
 from mgflow.diagnosis import screen, solve_or_explain
 from mgflow.errors import Infeasible, InputError, NoSchedule, OutOfTime
 from mgflow.extension import Extend, Extension
@@ -255,5 +255,4 @@ def _audited_stress(
         test = with_warning(
             test, "The plan's extension binds its runs. This test makes its own, without the extension."
         )
-    unchecked = ["The audit did not work out survival_probability again."] * options.random_failures
-    return with_verdict(test, audit_stress(result, test, progress=progress), started, unchecked)
+    return with_verdict(test, audit_stress(result, test, progress=progress), started, starts_not_checked(test))

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from mgflow.audit.findings import Findings, Malformed, Violation
+from mgflow.audit.random_failures import drawn_starts
 from mgflow.audit.site import Site
 from mgflow.audit.sizing import check_design
 from mgflow.audit.stored import read_json
@@ -20,7 +21,7 @@ from mgflow.results import FORMAT_VERSION
 from mgflow.results.versions import as_current
 from mgflow.spec.methods import METHODS
 
-__all__ = ["Violation", "audit", "audit_and_warn", "audit_stress", "newer_rules", "not_checked"]
+__all__ = ["Violation", "audit", "audit_and_warn", "audit_stress", "newer_rules", "not_checked", "starts_not_checked"]
 
 
 def audit(result: xr.Dataset) -> list[Violation]:
@@ -73,6 +74,17 @@ def not_checked(result: xr.Dataset) -> list[str]:
         return []
     names = listing([*added["variables"], *added["constraints"], *["its costs"] * bool(added["cost"])], most=8)
     return [f"The audit did not check what the extension {added['source']} added: {names or 'nothing'}."]
+
+
+def starts_not_checked(stress: xr.Dataset) -> list[str]:
+    """A long test with random failures has too many starts to draw failures for each."""
+    figures = read_json(stress, "summary")
+    chances = figures.get("survival_probability")
+    if not chances or (drawn := len(drawn_starts(chances, figures["outages_tested_in_full"]))) == len(chances):
+        return []
+    return [
+        f"The audit checked survival_probability at {drawn} of the {len(chances):,} starts, the weakest among them."
+    ]
 
 
 def _check_method(site: Site) -> None:

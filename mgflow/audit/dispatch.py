@@ -43,6 +43,7 @@ class Dispatch:
     response_time: float | None = None
     out_of_fuel: np.ndarray | bool = False  # (run, offset, generator), in a stress test
     failed: np.ndarray | None = None  # (run,): the name of a unit that is out from the outage's start, or empty
+    fails_at: dict[str, np.ndarray] | None = None  # by kind, (run, 1, unit): the periods until it fails at random
 
     def __post_init__(self) -> None:
         period = self.first[:, None] + np.arange(self.grid_power.shape[1])
@@ -94,6 +95,8 @@ class Dispatch:
         is_kept = np.array([name not in self.without for name in names], dtype=bool)
         if self.failed is not None:
             is_kept = is_kept & ((self.failed[:, None, None] != np.array(names, dtype=str)) | (self.own_elapsed < 0))
+        if self.fails_at:
+            is_kept = is_kept & (self.own_elapsed < self.fails_at[kind])
         return is_kept & np.logical_not(self.out_of_fuel if kind == "generator" else False)
 
     def previous(self, values: np.ndarray, planned: np.ndarray, initial: np.ndarray) -> np.ndarray:

@@ -75,6 +75,7 @@ def read_plan(site: Site) -> Dispatch:
         storage_released=0.0,
         response_time=site.method.get("response_time"),
         failed=None,
+        fails_at=None,
         **flows,
     )
     for name, (kind, values) in STATES.items():

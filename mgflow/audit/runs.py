@@ -93,6 +93,7 @@ class Runs:
             without=without,
             response_time=self.response_time,
             failed=None if self.failed is None else self.failed[runs],
+            fails_at=None,
             **flows,
         )
 

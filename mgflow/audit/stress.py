@@ -10,6 +10,7 @@ from mgflow.audit.figures import check_figures
 from mgflow.audit.fuel_needed import FuelNeeded
 from mgflow.audit.pickup import PickupTime
 from mgflow.audit.plan import read_plan
+from mgflow.audit.random_failures import check_chances
 from mgflow.audit.shed import by_priority, shed_energy
 from mgflow.audit.site import Site
 from mgflow.audit.storage import discharge_limit, energy_before
@@ -59,6 +60,8 @@ def check_stress(horizon: Site, stress: xr.Dataset, progress: Callable[..., None
     elif stated.get("fuel_needed"):
         site.findings.add("fuel_needed", "the summary states the fuel needed, though no outage with a tank is whole")
     check_figures(site, "stress_summary", terms, times, HOURS_TOLERANCE)
+    if stated.get("random_failures") or "survival_probability" in stated:
+        check_chances(site, stress, terms, end)
 
 
 def _check_trial(

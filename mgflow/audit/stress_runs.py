@@ -16,8 +16,10 @@ from mgflow.audit.runs import Runs
 from mgflow.audit.shed import counted
 from mgflow.audit.site import Site
 from mgflow.audit.stored import read_array, read_indices
-from mgflow.island.runs import ABSENT, STORED, replay
+from mgflow.island.runs import ABSENT, STORED, replay, replay_lasting
 from mgflow.island.site import Island
+
+KINDS = ("generator", "storage", "renewable")
 
 
 class StressRuns:
@@ -67,15 +69,34 @@ class StressRuns:
 
     def blocks(self, tell: Callable[[float], None] = lambda _: None) -> Iterator[Dispatch]:
         """Every run that has a period, as far as it is its own and not the trunk's."""
-        site, terms, done = self.site, self.terms, 0
-        demand = site["load_demand"] * (1 + terms["forecast_error"]["load"])
-        output = site["renewable_output"] * (1 - terms["forecast_error"]["renewables"])
+        done = 0
         for runs in self._all():
-            for block in runs.blocks(demand, output, frozenset([*terms["without"], *[self.lost] * bool(self.lost)])):
+            for block in runs.blocks(*self._conditions):
                 if block.active.size:
                     self._check(block)
                     yield block
                 tell((done := done + len(block.first)) / len(self.order))
+
+    def lasting(
+        self, order: np.ndarray, start: np.ndarray, length: np.ndarray, fails_at: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, Dispatch]]:
+        """The runs that the rule claims to last, and their indices. `fails_at` is (run, unit), in periods."""
+        island, edges = Island(self.site.dataset, self.terms, self.lost), [len(self.site.names(k)) for k in KINDS]
+        for held, runs in replay_lasting(island, start, order, length, fails_at.T):
+            block = self._runs(runs, "run", "run", "offset").dispatch(np.arange(len(held)), *self._conditions)
+            by_kind = np.split(fails_at[held, None], np.cumsum(edges[:-1]), axis=2)
+            self._check(block, dict(zip(KINDS, by_kind, strict=True)))
+            yield held, block
+
+    @cached_property
+    def _conditions(self) -> tuple[np.ndarray, np.ndarray, frozenset[str]]:
+        """The demand, the renewables' output and the units that are missing."""
+        site, errors = self.site, self.terms["forecast_error"]
+        demand, output = (
+            site["load_demand"] * (1 + errors["load"]),
+            site["renewable_output"] * (1 - errors["renewables"]),
+        )
+        return demand, output, frozenset([*self.terms["without"], *[self.lost] * bool(self.lost)])
 
     def _all(self) -> Iterator[Runs]:
         if self.stored:
@@ -93,9 +114,10 @@ class StressRuns:
         loads, flexible = np.split(self.counted, [block.load_shed.shape[2]])
         return block.load_shed[..., loads].sum(axis=2) + block.flexible_shed[..., flexible].sum(axis=2)
 
-    def _check(self, block: Dispatch) -> None:
+    def _check(self, block: Dispatch, fails_at: dict[str, np.ndarray] | None = None) -> None:
         locked = self.terms["storage_mode"] == "locked"
-        block.out_of_fuel = out_of_fuel(block)
+        block.out_of_fuel = out_of_fuel(block)  # as if no unit failed at random, and so never too late
+        block.fails_at = fails_at
         check_dispatch(block, locked)
         check_shedding(block, loads=True, flexible=True)
         block.check("stress_surplus", -block.surplus, None, "a negative surplus hides a shortfall of {}")

@@ -38,6 +38,7 @@ class Period:
         self.period = period = np.minimum(state.period, island.periods - 1)
         stores, loads = island.stores, island.loads
         _, has_storage, has_renewables = state.working(island)
+        self.has_storage = has_storage
         self.output = island.output.take(period, axis=1) * has_renewables
         self.units = units = Generation.of(island, state, period)
         if order.fuel == Fuel.TO_THE_END:
@@ -106,7 +107,7 @@ class Period:
         if self.bridging.any():
             energy = energy - step * self.bridging / stores.discharge_efficiency
             charge_max = charge_max * (1 - self.bridging / np.where(self.bridging > 0, self.discharge_max, 1))
-        deliverable = stores.deliverable(energy)
+        deliverable = stores.deliverable(energy) * self.has_storage
         give = np.minimum(self.discharge_max - self.bridging, deliverable / step)
         take = np.minimum(charge_max, (stores.capacity - energy) / (step * stores.charge_efficiency))
         return np.maximum(give, 0), np.maximum(take, 0), deliverable

@@ -13,6 +13,7 @@ import xarray as xr
 from mgflow.errors import InputError
 from mgflow.island.merit import reserves
 from mgflow.island.period import Period
+from mgflow.island.runs import is_harmless
 from mgflow.island.site import Island
 from mgflow.island.state import Charge, Drive, Fuel, Order, State
 from mgflow.island.units import reader
@@ -51,12 +52,16 @@ def refuse_unplayable(island: Island) -> None:
         )
 
 
-def lasting_chance(trial: Trial, length: np.ndarray) -> np.ndarray:
-    """(start, offset): the chance that nothing counted is shed until that period's end, or the outage's."""
+def lasting_chance(trial: Trial, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(start, offset): the chance that nothing counted is shed until that period's end, or the outage's.
+
+    And for each start the code of the order that reaches it.
+    """
     island, start = trial.island, np.arange(len(length))
     drive = Drive.FLAT_OUT if island.generators.has_ramps.any() else Drive.FOLLOW
     ready = Order(drive, Fuel.TO_THE_END, Charge.FULL)
     best, is_short = _bracketed(Histories(trial, ready, length), start)
+    codes = np.full(len(start), ready.code, dtype=np.int32)
     # To be ready for a failure takes fuel. Where that runs out, an operator may do better to spare it.
     spare = Order(min(drive, Drive.HIGH), Fuel.TO_THE_END)
     others = [(spare, is_short & (island.stores.is_usable or drive != spare.drive))]
@@ -64,8 +69,9 @@ def lasting_chance(trial: Trial, length: np.ndarray) -> np.ndarray:
     for order, runs in others:
         if len(tried := start[runs & (best[:, -1] < 1 - WIDEST)]):
             found = _bracketed(Histories(trial, order, length), tried)[0]
-            best[tried] = np.where((found[:, -1] > best[tried, -1])[:, None], found, best[tried])
-    return best
+            is_better = found[:, -1] > best[tried, -1]
+            best[tried[is_better]], codes[tried[is_better]] = found[is_better], order.code
+    return best, codes
 
 
 def _bracketed(histories: "Histories", start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -138,8 +144,7 @@ class Histories:
             state, run, weight = self._merged(state, run, weight, cells, merge, is_merged)
             is_low = (state.left < limits.full_load).any(axis=0)
             flows, state = Period(island, self.order, state).dispatch(held[offset].take(run, axis=1))
-            holds = (flows.shed * island.loads.counts).sum(axis=0) <= island.round_off
-            holds &= ~flows.is_unsound & (state.left >= -limits.round_off).all(axis=0)
+            holds = is_harmless(island, flows, state)
             short += np.bincount(run, weight * (is_low & ~holds), len(start))
             lasting = np.minimum(np.bincount(run, weight * holds, len(start)), chance[:, offset - 1] if offset else 1)
             chance[:, offset] = np.where(offset < length, lasting, chance[:, offset - 1])

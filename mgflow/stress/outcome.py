@@ -128,11 +128,21 @@ class Outcome:
         return is_small
 
     def chances(self) -> tuple[list[float], dict[str, tuple]]:
-        """`survival_probability`, and against the hours its mean and its least over the outages that reach them."""
-        chance = np.min([lasting_chance(trial, self.length) for trial in self.trials], axis=0)
+        """`survival_probability`, and against the hours its mean and its least over the outages that reach them.
+
+        For the audit, each loss's own chance and order are stored too.
+        """
+        by_loss, orders = map(
+            np.array, zip(*(lasting_chance(trial, self.length) for trial in self.trials), strict=True)
+        )
+        chance = by_loss.min(axis=0)
         counts = self.length[:, None] > np.arange(chance.shape[1])
         counts &= (self.length == self.length.max())[:, None] | (not len(self.full))
         reached = np.where(counts, chance, np.nan)
         curves = {"mean": np.nanmean(reached, axis=0), "least": np.nanmin(reached, axis=0)}
-        variables = {f"lasting_chance_{name}": ("lasted", values, {"units": "1"}) for name, values in curves.items()}
+        variables: dict[str, tuple] = {
+            f"lasting_chance_{name}": ("lasted", values, {"units": "1"}) for name, values in curves.items()
+        }
+        for name, values in (("survival_chance", by_loss[..., -1].clip(max=1)), ("survival_chance_order", orders)):
+            variables[name] = ("loss", "start"), values, {"units": "1"}
         return chance[:, -1].round(6).tolist(), variables

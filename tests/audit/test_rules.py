@@ -249,7 +249,7 @@ def test_every_rule_is_broken_above_and_documented():
     paths = [*tests.glob("test_*.py"), *tests.glob("sizing/test_*.py"), tests / "methods" / "test_plan_shedding.py"]
     elsewhere = "".join(path.read_text("utf-8") for path in paths)
     broken = {case[0] for case in BREAKS + STRESS_BREAKS} | {"survival_sheds"}
-    elsewhere += (Path(__file__).parents[1] / "stress" / "test_promises.py").read_text("utf-8")
+    elsewhere += "".join(path.read_text("utf-8") for path in tests.glob("stress/test_*.py"))
     assert broken | {rule for rule in in_source if f'"{rule}"' in elsewhere} == in_source
     first_cells = re.findall(r"^\| (`\w+`(?:, `\w+`)*) \|", page, re.MULTILINE)
     assert set(re.findall(r"\w+", " ".join(first_cells))) == in_source

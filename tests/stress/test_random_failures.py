@@ -8,6 +8,9 @@ from sites import solve, town
 
 import mgflow
 from mgflow import report
+from mgflow.audit import audit_stress
+from mgflow.island.state import State
+from mgflow.results import with_summary
 
 STANDBY = {"p_max": 1, "emergency_only": True, "emergency_start": 0}
 
@@ -74,3 +77,43 @@ def test_what_it_cannot_judge_is_refused():
     site = town([1], storage={"B": battery | {"discharge_max": 2, "failure_probability": 0.1}})
     with pytest.raises(mgflow.InputError, match="charge_min"):
         chances(site, 1, storage_mode="locked")
+
+
+def test_round_off_in_a_plan_with_nothing_to_spare_is_no_failure():
+    """The battery holds the 3 minutes of 20 kW that the start takes, less what a solver may be off by."""
+    battery = {"capacity": 9, "initial_energy": 1 - 1e-6, "charge_max": 20, "discharge_max": 20}
+    unit = STANDBY | {"p_max": 30, "emergency_start": 0.05, "start_failure_probability": 0.1}
+    assert chances(town([20], generators={"G": unit}, storage={"B": battery}), 1) == pytest.approx([0.9])
+
+
+@pytest.fixture(scope="module")
+def tested():
+    """Either unit carries the load, and the battery does for an hour."""
+    unit = STANDBY | {"start_failure_probability": 0.5, "failure_probability": 0.5}
+    battery = {"capacity": 1, "initial_energy": 1, "charge_max": 0, "discharge_max": 1, "failure_probability": 0.5}
+    result = solve(town([1, 1], generators={"G": unit, "H": unit}, storage={"B": battery}))
+    return result, mgflow.stress(result, 2, random_failures=True, one_fails="H")
+
+
+def test_the_audit_refutes_a_chance_that_is_too_high(tested):
+    # With H lost, G must start. Then it or the battery must outlast the first hour: 0.5 × 0.75.
+    result, test = tested
+    assert mgflow.summary(test)["survival_probability"] == pytest.approx([0.375, 1])
+    assert audit_stress(result, test) == []
+    raised = with_summary(test, survival_probability=[0.4, 1.0])
+    assert "survival_probability[0] is 0.4, but" in str(*audit_stress(result, raised))
+    raised["survival_chance"] = test["survival_chance"] + [[0, 0], [0.025, 0]]
+    (found,) = audit_stress(result, raised)
+    assert found.rule == "survival_probability" and "from hour 0, with H lost, lasts in" in found.message
+
+
+def test_the_audit_holds_each_history_to_the_site_s_rules(tested, monkeypatch):
+    """A rule that goes on using what has failed."""
+    monkeypatch.setattr(State, "working", lambda self, island: [np.ones((1, 1), dtype=bool)] * 3)
+    assert "emergency_output" in {violation.rule for violation in audit_stress(*tested)}
+
+
+def test_a_long_test_says_at_how_many_starts_it_was_audited():
+    result = solve(town([1] * 30, generators={"G": STANDBY | {"failure_probability": 0.01}}))
+    verdict = mgflow.summary(mgflow.stress(result, 2, random_failures=True))["audit"]
+    assert verdict["passed"] and "at 24 of the 30 starts" in verdict["not_checked"][0]
