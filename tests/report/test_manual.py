@@ -156,6 +156,14 @@ def test_the_co2_cap_holds_the_diesel_back(capfd):
     assert pd.read_csv("capped/schedule.csv")["diesel.power"].tolist() == pytest.approx([80, 80])
 
 
+def test_the_cap_on_the_total_leaves_out_the_tail(capfd):
+    follow("docs/extending.md", capfd, {"periods: 24": "periods: 2", "<= 2400": "<= 200"})
+    method = "method={name: islanding, duration: 2h, past_horizon: repeat}"
+    run(f"mgflow solve town.yaml --out total --extend co2_total.py --schedule-only --set '{method}'", capfd)
+    schedule = pd.read_csv("total/schedule.csv")
+    assert (0.8 * schedule["diesel.power"] + 0.3 * schedule["grid.power"]).sum() == pytest.approx(200)
+
+
 @pytest.mark.slow
 def test_a_sweep_is_tried_on_one_sample_and_then_run_whole(capfd):
     # .ci/slurm has a cluster, and tests --slurm.
