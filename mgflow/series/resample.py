@@ -134,7 +134,7 @@ class Coverage:
 
 def without_repeats(table: Table, placed: Intervals, numbers: np.ndarray, remarks: Remarks) -> Intervals:
     """Of rows with the same time and value, one stays. So does one with a value beside one without."""
-    if not (np.diff(placed.begin) == 0).any():
+    if not (placed.begin[1:] == placed.begin[:-1]).any():
         return placed
     values = numbers[placed.rows]
     order = np.lexsort((placed.end, np.isnan(values), placed.begin))
@@ -156,7 +156,9 @@ def period_means(
     coverage.check_reach()
     coverage.check_repeats()
     horizon, known = coverage.horizon, ~np.isnan(values)
-    begin, end, values = coverage.placed.begin[known], coverage.placed.end[known], values[known]
+    begin, end = coverage.placed.begin, coverage.placed.end
+    if not known.all():
+        begin, end, values = begin[known], end[known], values[known]
     # Gap k lies before interval k.
     opens, closes = np.append(-np.inf, end), np.append(begin, np.inf)
     gaps = np.flatnonzero((opens < closes) & horizon.meets(opens, closes))
@@ -196,8 +198,12 @@ def _interpolate(
 
 def _means(begin: np.ndarray, values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Each value holds until the next begins. A period inside one row gets that row's value exactly."""
-    cuts = np.union1d(edges, begin[(begin > edges[0]) & (begin < edges[-1])])
-    pieces = values[np.searchsorted(begin, cuts[:-1], side="right") - 1]
+    held = np.searchsorted(begin, edges[:-1], side="right") - 1  # the row in force as each period begins
+    inside = slice(held[0] + 1, np.searchsorted(begin, edges[-1]))
+    is_cut = np.append(True, begin[held[1:]] < edges[1:-1])
+    places = held[is_cut] - held[0]
+    cuts = np.insert(begin[inside], np.append(places, len(begin[inside])), edges[np.append(is_cut, True)])
+    pieces = np.insert(values[inside], places, values[held[is_cut]])
     firsts = np.searchsorted(cuts, edges[:-1])
     means = np.add.reduceat(pieces * np.diff(cuts), firsts) / np.diff(edges)
     return np.clip(means, np.minimum.reduceat(pieces, firsts), np.maximum.reduceat(pieces, firsts))

@@ -92,7 +92,7 @@ def abbreviated(text: str) -> str:
     )
     for written, latin in () if text.isascii() else OTHER_SCRIPTS.items():
         text = re.sub(written, latin, text)
-    for word, money in MONEY_WORDS.items():
+    for word, money in MONEY_WORDS.items() if re.search(_PER, text, re.IGNORECASE) else ():
         text = re.sub(rf"\b{word}(?={_PER})", money, text, flags=re.IGNORECASE)
     text = re.sub(r"(?<=[(\[/])([kKMG]) (?=Wh?[)\]])", r"\1", text)
     return PER_HOUR.sub("/h", SPACED_HOUR.sub(r"\1h", SPELT_OUT.sub(symbol, text)))

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from mgflow.series.tables.grid import Grid
+import numpy as np
+
+from mgflow.series.tables.grid import Grid, Row, Rows
 from mgflow.series.tables.table import Stated, Table, loose
 
 MARKET_TIME = "UTC+10"
@@ -18,16 +20,16 @@ def reports(grid: Grid) -> list[Grid]:
     marks = [row[0] for row in grid.rows[:20] if any(row)]
     if marks[:3] != ["C", "I", "D"] and marks[:2] != ["I", "D"]:
         return [grid]
-    found: dict[tuple[str, ...], Grid] = {}
+    found: dict[tuple[str, ...], dict[int, Row]] = {}  # each report's rows, by line
     report = None
-    for row, line in zip(grid.rows, grid.lines, strict=True):
+    for row, line in zip(grid.rows, grid.lines.tolist(), strict=True):
         is_new = row[:1] == ["I"] and tuple(row) not in found
         if row[:1] == ["I"]:
-            report = found.setdefault(tuple(row), replace(grid, rows=[], lines=[]))
+            report = found.setdefault(tuple(row), {})
         if report is not None and len(row) > 4 and (is_new or row[0] == "D"):
-            report.rows.append(row[4:])
-            report.lines.append(line)
-    return [report for report in found.values() if len(report.rows) > 1] or [grid]
+            report[line] = row[4:]
+    parts = [report for report in found.values() if len(report) > 1]
+    return [replace(grid, rows=Rows(list(part.values())), lines=np.array(list(part))) for part in parts] or [grid]
 
 
 def on_market_time(table: Table) -> Table:

@@ -1,23 +1,22 @@
 """From the bytes of a text file to rows of cells: the encoding and the separator."""
 
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
 
 from mgflow.series.faults import FileFault, too_many_cells
+from mgflow.series.formats.splitting import ONE_COLUMN, SPACE, numbered_rows, split_rows
 from mgflow.series.tables.cells import Kind, kind_of, tidy
 from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.stamp_forms import shape_of
 from mgflow.spec.encoding import decode_unicode, plain_lines
 from mgflow.spec.limits import MAX_CELLS
 
 CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1257 cp1255 cp1256 cp932 gbk cp950 cp949 cp850 mac_roman"
-ONE_COLUMN = "\0"
-SPACE = " "
 SAMPLE_LINES = 80
-# A space parts columns unless it parts a date from its time, or a time from AM or PM.
-SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*)?(?: [AaPp][Mm]\b)?(?: +[(\[][^)\]]*[)\]])?')
+FILLED_LINE = re.compile(r"^.*\S.*", re.MULTILINE)
 
 
 def decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> str:
@@ -45,57 +44,39 @@ def split_text(text: str, separator: str | None = None, decimal: str | None = No
     text = text.replace("\0", "")  # fixed-width exports pad with these
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
-    if max(map(text.count, (separator or "\n", *",;\t|"))) + text.count("\n") > MAX_CELLS:
+    marks = (separator or "\n", *",;\t|")
+    if 2 * len(text) > MAX_CELLS and max(map(text.count, marks)) + text.count("\n") > MAX_CELLS:
         raise too_many_cells(MAX_CELLS)
-    separator = separator or _find_separator(text, decimal)
-    rows, lines = [], []
-    try:
-        for line, row in _rows(text, separator):
-            rows.append(row)
-            lines.append(line)
-    except csv.Error:
-        line = lines[-1] + 1 if lines else 1
-        raise FileFault(f"has a cell without an end from line {line} on. Close the quote there.") from None
-    return Grid(rows, lines, separator)
+    return split_rows(text, separator or _find_separator(text, decimal))
 
 
 def split_again(grid: Grid, decimal: str | None) -> Grid:
     """A spreadsheet that opened a file with the wrong separator keeps each whole line in its first column."""
-    if any(any(row[1:]) for row in grid.rows):
-        return grid
     cells = [row[0] for row in grid.rows[:SAMPLE_LINES] if row]
     if sum(kind_of(cell) is Kind.TEXT and bool(re.search("[,;|]", cell)) for cell in cells) <= len(cells) / 2:
         return grid
-    again = split_text("\n".join("".join(row) for row in grid.rows), decimal=decimal)
-    return Grid(again.rows, again.lines, again.separator, grid.sheet)
+    if any(any(row[1:]) for row in grid.rows):
+        return grid
+    return replace(split_text("\n".join("".join(row) for row in grid.rows), decimal=decimal), sheet=grid.sheet)
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    if separator == SPACE:
-        for number, line in enumerate(text.split("\n"), 1):
-            yield number, [tidy(cell.strip('"')) for cell in SPACED_CELL.findall(line)]
-        return
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    last_untidy, previous = _last_untidy_line(text, separator), 0
-    for row in reader:
-        number = reader.line_num
-        yield number, row if number > last_untidy and number == previous + 1 else list(map(tidy, row))
-        previous = number
-
-
-def _last_untidy_line(text: str, separator: str) -> int:
-    """Most files need tidying in their header only, and to skip the rest saves much of the time."""
-    marks = {"'", "=", "?", "\t", "\v", "\f", "  ", '" ', ' "', " \n", " " + separator} - {separator}
-    last = max(map((text + "\n").encode("ascii", "replace").decode().rfind, marks))
-    return text.count("\n", 0, last + 1) + 1
+def _sample(text: str) -> list[str]:
+    """The first lines that are not blank, and as many again from all over the rest."""
+    lines = list(islice(FILLED_LINE.finditer(text), SAMPLE_LINES))
+    rest = lines[-1].end() if lines else len(text)
+    for place in range(rest, len(text), (len(text) - rest) // SAMPLE_LINES + 1):
+        if not (line := FILLED_LINE.search(text, max(place, lines[-1].end()))):
+            break
+        lines.append(line)
+    return [line[0][:2000] for line in lines]
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
     """The separator that leaves the most characters in cells which read as numbers or stamps."""
-    lines = list(filter(str.strip, text.split("\n")))
-    sample = [line[:2000] for line in lines[:SAMPLE_LINES] + lines[SAMPLE_LINES :: len(lines) // SAMPLE_LINES + 1]]
+    sample = _sample(text)
     candidates = [mark for mark in "\t;|," if any(mark in line for line in sample)] + [ONE_COLUMN, SPACE]
-    scores = {mark: _score(sample, mark) for mark in candidates}
+    shapes = Counter(map(shape_of, sample))
+    scores = {mark: _score(shapes, mark) for mark in candidates}
     # Splitting at spaces finds numbers in any prose, so it must do clearly better to count.
     scores[SPACE] *= 0.6
     top = max(scores.values())
@@ -109,14 +90,14 @@ def _find_separator(text: str, decimal: str | None) -> str:
     return best[-1]
 
 
-def _score(sample: list[str], separator: str) -> float:
+def _score(shapes: Counter[str], separator: str) -> float:
     """Rows that begin with a word and hold one value, as a preamble's do, count only if there are no others."""
     score = 0.0
-    for line in sample:
-        for _, row in _rows(line, separator):
+    for line, count in shapes.items():
+        for _, row in numbered_rows(line, separator):
             values = [cell for cell in row if _is_value(cell)]
             weight = 1 if len(values) > 1 or (row and (not row[0] or _is_value(row[0]))) else 1e-3
-            score += weight * sum(len(re.sub(r"\W", "", cell)) for cell in values)
+            score += count * weight * sum(len(re.sub(r"\W", "", cell)) for cell in values)
     return score
 
 
@@ -128,6 +109,6 @@ def _has_one_heading(sample: list[str]) -> bool:
     """Whether lines such as `1,5` are one column with a decimal comma, as far as the lines around them tell."""
     first = next((index for index, line in enumerate(sample) if kind_of(tidy(line)) is Kind.NUMBER), 0)
     if first:
-        return len(next(_rows(sample[first - 1], ","))[1]) == 1
+        return len(next(numbered_rows(sample[first - 1], ","))[1]) == 1
     numbers = [line for line in sample if kind_of(tidy(line)) is Kind.NUMBER]
     return any("," not in line for line in numbers)

@@ -10,6 +10,7 @@ from mgflow.series.faults import FileFault, quoted
 from mgflow.series.formats.aemo import MARKET_TIME
 from mgflow.series.tables.cells import read_number
 from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.packed import PackedCells
 from mgflow.series.tables.stored import StoredCells
 from mgflow.series.tables.table import Row, Stated, Table, table_of
 from mgflow.series.units import parse_unit
@@ -54,7 +55,7 @@ def is_meter_file(grid: Grid) -> bool:
 def read_nem12(grid: Grid) -> list[Table]:
     channels: dict[tuple[str, str], _Channel] = {}
     channel, day, count, factor = None, None, 0, 1.0
-    for row, line in zip(grid.rows, grid.lines, strict=True):
+    for row, line in zip(grid.rows, grid.lines.tolist(), strict=True):
         row = [cell.removesuffix(".0") for cell in row] if row and row[0].endswith(".0") else row
         record = row[0] if row else ""
         try:
@@ -100,7 +101,7 @@ def _day(row: Row, line: int, count: int, factor: float) -> _Day:
     if not QUALITY.fullmatch(quality) or not re.fullmatch(r"(19|20|21)\d{6}", row[1]):
         raise ValueError
     try:
-        values = np.array(cells, dtype=float)
+        values = np.fromiter(map(float, cells), float, count)
     except ValueError:  # blanks, or a spreadsheet's decimal commas
         values = np.array([read_number(cell, "," if "," in cell else ".") for cell in cells], dtype=float)
     values *= np.nan if quality.upper().startswith("N") else factor
@@ -112,20 +113,21 @@ def _table(channel: _Channel) -> Table:
     for day in channel.days:
         latest[day.date] = max(day.updated, latest.get(day.date, ""))
     days = [day for day in channel.days if day.updated == latest[day.date]]  # a day may be sent again, corrected
-    counts = np.array([len(day.values) for day in days])
-    lengths = np.repeat(MINUTES_A_DAY * 60 // counts, counts).astype("timedelta64[s]")
-    midnights = np.repeat(np.array([day.date for day in days], dtype="datetime64[s]"), counts)
-    starts = midnights + lengths * np.concatenate([np.arange(count) for count in counts])
+    counts = [len(day.values) for day in days]
+    clocks = {count: np.arange(count + 1) * (MINUTES_A_DAY * 60 // count) for count in set(counts)}
+    midnights = np.array([day.date for day in days], dtype="datetime64[s]").view(np.int64)
+    edges = [midnight + clocks[count] for midnight, count in zip(midnights, counts, strict=True)]
+    starts, ends = (np.concatenate([own[part] for own in edges]).view("datetime64[s]") for part in np.s_[:-1, 1:])
     is_known = parse_unit(channel.unit) is not None
     labels = {"NMI": channel.meter, "suffix": channel.suffix, "register": channel.register}
     return table_of(
         [
             (("start",), StoredCells(starts)),
-            (("end",), StoredCells(starts + lengths)),
+            (("end",), StoredCells(ends)),
             ((channel.suffix, f"({channel.unit})"), StoredCells(np.concatenate([day.values for day in days]))),
-            *(((name,), [value] * len(starts)) for name, value in labels.items()),
+            *(((name,), PackedCells.repeated(value, len(starts))) for name, value in labels.items()),
         ],
-        lines=np.repeat([day.line for day in days], counts).tolist(),
+        lines=np.repeat([day.line for day in days], counts),
         row_word="line",
         stated=Stated(
             # Western Australia, whose meters' numbers begin with 8, is a market of its own.

@@ -6,9 +6,11 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+import numpy as np
+
 from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.series.tables.cells import Stored, tidy
-from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.grid import Grid, Rows
 from mgflow.spec.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE
 
 
@@ -24,7 +26,7 @@ def read_workbook(content: bytes) -> tuple[list[Grid], set[str]]:
             grids, room = [], MAX_CELLS
             for sheet in book.worksheets:
                 rows, room = _read_sheet(sheet, room)
-                grids.append(Grid(rows, list(range(1, len(rows) + 1)), sheet=sheet.title))
+                grids.append(Grid(Rows(rows), np.arange(1, len(rows) + 1), sheet=sheet.title))
         return grids, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
     except FileFault:
         raise

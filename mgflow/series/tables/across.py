@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mgflow.series.faults import too_many_cells
 from mgflow.series.tables.cells import Kind, kind_of
-from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.grid import Grid, Rows
 from mgflow.series.tables.stamp_forms import form_of, period_code, shape_of
 from mgflow.series.tables.table import Column, Row, Table
 from mgflow.series.units import is_unit
@@ -50,7 +50,7 @@ def table_across(grid: Grid) -> Table | None:
             continue
         if name == "time of day" and (stamps := _under_dates(header, above, places)):
             rows = [*grid.rows[: filled[order - 1]], *[[]] * (index - filled[order - 1]), stamps]
-            return _table(replace(grid, rows=rows + grid.rows[index + 1 :]), index, places)
+            return _table(replace(grid, rows=Rows([*rows, *grid.rows[index + 1 :]])), index, places)
         dated = [row for row in below if _has_numbers(row, places) and Kind.STAMP in map(kind_of, row[: places[0]])]
         return None if dated and name != "date" else _table(grid, index, places)
     return None

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mgflow.series.faults import FileFault
 from mgflow.series.tables.across import table_across
 from mgflow.series.tables.cells import Kind, kind_of
-from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.grid import Grid, Rows
 from mgflow.series.tables.joining import alike, join
 from mgflow.series.tables.layout import Pattern, find_table, usual_pattern
 from mgflow.series.tables.stamp_forms import shape_of
@@ -39,16 +41,15 @@ def find_tables(grid: Grid) -> list[Table]:
     return sorted(tables, key=lambda table: main.lines[0] not in table.lines) or [main]
 
 
-def _blocks(rows: list[Row], fitting: list[bool], pattern: Pattern) -> list[tuple[int, int, int]]:
+def _blocks(rows: Rows, fitting: np.ndarray, pattern: Pattern) -> list[tuple[int, int, int]]:
     """For each run of data: where the lines above it begin, its first row, and the row after its last."""
-    firsts = [index for index, fits in enumerate(fitting) if fits and not (index and fitting[index - 1])]
+    edges = np.flatnonzero(np.diff(fitting, prepend=False, append=False)).tolist()
     blocks: list[tuple[int, int, int]] = []
-    for first, following in zip(firsts, [*firsts[1:], len(rows)], strict=False):
-        end = next((index for index in range(first, following) if not fitting[index]), following)
+    for first, end, following in zip(edges[::2], edges[1::2], [*edges[2::2], len(rows)], strict=False):
         top = blocks[-1][2] if blocks else 0
         if following < len(rows) and any(map(pattern.is_header, rows[end:following])):
             end -= _is_title(rows[end - 1], rows[following])
-        if blocks and not any(map(any, rows[top:first])):
+        if blocks and not rows.filled[top:first].any():
             top, first, _ = blocks.pop()
         if first < end:
             blocks.append((top, first, end))
@@ -60,7 +61,7 @@ def _is_title(row: Row, data: Row) -> bool:
     return sum(map(bool, row)) == 1 and kind_of(row[0]) is Kind.STAMP and shape_of(row[0]) != shape_of(data[0])
 
 
-def _header(above: list[Row], pattern: Pattern) -> tuple[str, ...]:
+def _header(above: Rows, pattern: Pattern) -> tuple[str, ...]:
     """The names of a block's columns, with a row of units under them."""
     named = [place for place, row in enumerate(above) if pattern.is_header(row) and not any(map(is_unit, row[1:]))]
     named = named or [place for place, row in enumerate(above) if pattern.is_header(row)]
@@ -71,14 +72,14 @@ def _header(above: list[Row], pattern: Pattern) -> tuple[str, ...]:
 
 
 def _table_of(
-    grid: Grid, own: list[tuple[int, int, int]], blocks: list[tuple[int, int, int]], fitting: list[bool], usual: Pattern
+    grid: Grid, own: list[tuple[int, int, int]], blocks: list[tuple[int, int, int]], fitting: np.ndarray, usual: Pattern
 ) -> Table | None:
     top, first, _ = own[0]
     kept = list(range(top, first))
     for top, first, end in own:
         is_broken_off = top > own[0][0] and not _header(grid.rows[top:first], usual)
         kept += range(top if is_broken_off else first, end)
-    part = replace(grid, rows=[grid.rows[index] for index in kept], lines=[grid.lines[index] for index in kept])
+    part = grid.take(np.array(kept))
     try:
         pattern = usual_pattern(part.rows)
         table = find_table(part, pattern, pattern.fitting(part.rows))
@@ -87,7 +88,7 @@ def _table_of(
             return None  # lines of a preamble
         raise
     # The file's own title holds for every block.
-    opening = [row for row in grid.rows[: fitting.index(True)][-MOST_TITLE_ROWS:] if any(row)]
+    opening = [row for row in grid.rows[: fitting.argmax()][-MOST_TITLE_ROWS:] if any(row)]
     opening = [row for row in opening[:-1] if own[0][0] > 0 and not usual.is_header(row)]
     others = [grid.lines[top] for top, _, _ in blocks if top >= own[-1][2]]
     table = replace(table, preamble=opening + table.preamble, next_table=min(others, default=None))

@@ -18,9 +18,10 @@ DECORATED = re.compile(
     rf"(?P<exponent>e[-+]?\d+)?(?P<last_sign>-)? ?(?P<unit>%|[kMG]?Wh?|(?:{_MONEY}|ct|c|p)(?:/[kM]Wh)?)?(?(open)\))",
     re.IGNORECASE,
 )
+_LAKHS = r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # as in India: 8,55,295
 DIGITS = {
-    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}'’ ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{mark}]\d*)?")
-    for mark, group in (".,", ",.")
+    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}'’ ]\d{{3}})+{lakhs})(?:[{mark}]\d*)?")
+    for mark, group, lakhs in ((".", ",", _LAKHS), (",", ".", ""))
 }
 
 

@@ -2,18 +2,24 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.series.tables.cells import Kind, kind_of
-from mgflow.series.tables.grid import Grid
-from mgflow.series.tables.stamp_forms import shapes_of
+from mgflow.series.tables.grid import Grid, Rows
+from mgflow.series.tables.packed import PackedCells, filled_cells
+from mgflow.series.tables.stamp_forms import shape_of
 from mgflow.series.tables.table import Column, Row, Table
 from mgflow.series.units import is_unit
 from mgflow.spec.limits import MAX_CELLS
 
 SAMPLE_ROWS = 300
 MOST_HEADER_ROWS = 6
+LONG_COLUMN = 100  # a shorter one is read faster cell by cell
+NO_ROWS = "has no rows of numbers. If it is a table, set `separator`."
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt|average|mean|avg|min|max)\b", re.IGNORECASE)
 
 
@@ -25,7 +31,7 @@ class Pattern:
     numbers: tuple[int, ...]
 
     @classmethod
-    def of(cls, row: Row) -> "Pattern":
+    def of(cls, row: Sequence[str]) -> "Pattern":
         kinds = list(enumerate(map(kind_of, row)))
         return cls(*(tuple(place for place, kind in kinds if kind is wanted) for wanted in (Kind.STAMP, Kind.NUMBER)))
 
@@ -45,15 +51,21 @@ class Pattern:
             return False
         return kinds[0] is not Kind.TEXT and kinds.count(Kind.TEXT) <= kinds.count(Kind.NUMBER)
 
-    def fitting(self, rows: list[Row]) -> list[bool]:
-        """`fits` for every row. Most are settled by the shape of their first stamp."""
-        if not self.stamps:
-            return [self.fits(row) for row in rows]
-        shapes = shapes_of(_cells_at(rows, self.stamps[0]))
-        sure = {shape for shape in set(shapes) if kind_of(shape) is Kind.STAMP}
-        return [
-            (shape in sure and row[0][:1] != "#") or self.fits(row) for shape, row in zip(shapes, rows, strict=True)
-        ]
+    def fitting(self, rows: Rows) -> np.ndarray:
+        """`fits` for every row. Most in a long file are settled by the shapes of their first stamp or their numbers."""
+        fitting = self._surely_fitting(rows) if len(rows) >= LONG_COLUMN else np.zeros(len(rows), dtype=bool)
+        unsure = np.flatnonzero(~fitting)
+        fitting[unsure] = [self.fits(row) for row in rows.take(unsure)]
+        return fitting
+
+    def _surely_fitting(self, rows: Rows) -> np.ndarray:
+        places, kind = (self.stamps[:1], Kind.STAMP) if self.stamps else (self.numbers, Kind.NUMBER)
+        sure = np.ones(len(rows), dtype=bool)
+        for place in places:
+            sure &= PackedCells.of(rows.cells_at(place)).where(lambda shape: kind_of(shape) is kind)
+        if 0 not in places:
+            sure &= ~PackedCells.of(rows.cells_at(0)).where(lambda shape: shape[:1] == "#" or TOTAL.match(shape))
+        return sure
 
     def fits_well(self, row: Row) -> bool:
         found = Pattern.of(row)
@@ -67,7 +79,7 @@ class Pattern:
         return len(set(names)) == len(self.places) and sum(map(bool, row)) > 1
 
 
-def find_table(grid: Grid, pattern: Pattern, fitting: list[bool]) -> Table:
+def find_table(grid: Grid, pattern: Pattern, fitting: np.ndarray) -> Table:
     """The table under one header. `fitting` says which rows fit the pattern."""
     rows = grid.rows
     first = _first_row(rows, fitting, pattern)
@@ -75,58 +87,64 @@ def find_table(grid: Grid, pattern: Pattern, fitting: list[bool]) -> Table:
         first -= 1
     top, main = _header_rows(rows, first, pattern)
     header = [row for row in rows[main:first] if any(row)]
-    kept, blank, skipped, other = _body(rows, fitting, first, rows[top:first], pattern)
+    kept, blank, skipped, other = _body(rows, fitting, first, list(rows[top:first]), pattern)
     if header and not any(rows[first - 1]) and len(pattern.places) == 1:
         blank.insert(0, first - 1)  # it may be the first value, missing
-    _check_widths(grid, header, kept)
-    body = [rows[index] for index in kept]
-    width = max(map(len, body + header))
+    if not len(kept):
+        raise FileFault(NO_ROWS)
+    is_unbroken = kept[-1] - kept[0] < len(kept)
+    data = grid.take(slice(kept[0], kept[-1] + 1) if is_unbroken else kept)
+    _check_widths(data, header)
+    body = data.rows if len(kept) >= LONG_COLUMN else Rows(list(data.rows))
+    width = max([int(body.widths.max()), *map(len, header)])
     if width * len(body) > MAX_CELLS:
         raise too_many_cells(MAX_CELLS)
     above = [_spread(row, width) for row in rows[top:main]]
     columns = [
-        Column(place + 1, _headings(header, place), _headings(above, place), _cells_at(body, place))
+        Column(place + 1, _headings(header, place), _headings(above, place), body.cells_at(place))
         for place in range(width)
     ]
     return Table(
-        columns=[column for column in columns if column.headings or any(column.cells)],
-        lines=[grid.lines[index] for index in kept],
-        blank_lines=[grid.lines[index] for index in blank],
-        skipped_lines=[grid.lines[index] for index in skipped],
+        columns=[column for column in columns if column.headings or filled_cells(column.cells).any()],
+        lines=data.lines,
+        blank_lines=grid.lines[blank].tolist(),
+        skipped_lines=grid.lines[skipped].tolist(),
         next_table=None if other is None else grid.lines[other],
         preamble=[row for row in rows[max(main - 100, 0) : main] if any(row)],
-        footer=[row for row in rows[kept[-1] + 1 : kept[-1] + 20] if any(row)] if kept and other is None else [],
+        footer=[row for row in rows[kept[-1] + 1 : kept[-1] + 20] if any(row)] if other is None else [],
         separator=grid.separator,
         sheet=grid.sheet,
     )
 
 
-def usual_pattern(rows: list[Row]) -> Pattern:
-    filled = [row for row in rows if any(row)]
+def usual_pattern(rows: Rows) -> Pattern:
+    filled = np.flatnonzero(rows.filled)
     weights: Counter[Pattern] = Counter()
-    for row in filled[:: len(filled) // SAMPLE_ROWS + 1]:
+    sample = rows.take(filled[:: len(filled) // SAMPLE_ROWS + 1])
+    for row, count in Counter(tuple(map(shape_of, row)) for row in sample).items():
         pattern = Pattern.of(row)
         if pattern.numbers and not (row[0].endswith(":") or TOTAL.match(row[0])):
             # A preamble's rows are mostly a word and a number.
-            weights[pattern] += (4 * len(pattern.stamps) + len(pattern.numbers)) * (4 if 0 in pattern.places else 1)
+            weight = (4 * len(pattern.stamps) + len(pattern.numbers)) * (4 if 0 in pattern.places else 1)
+            weights[pattern] += count * weight
         elif pattern.stamps:
-            weights[pattern] += 1
+            weights[pattern] += count
     if not weights:
-        problem = "has no rows of numbers" if filled else "is empty"
+        problem = "has no rows of numbers" if len(filled) else "is empty"
         raise FileFault(f"{problem}. If it is a table, set `separator`.")
     return weights.most_common(1)[0][0]
 
 
-def _first_row(rows: list[Row], fitting: list[bool], pattern: Pattern) -> int:
-    good = (index for index, row in enumerate(rows) if fitting[index] and pattern.fits_well(row))
+def _first_row(rows: Rows, fitting: np.ndarray, pattern: Pattern) -> int:
+    good = (index for index, fits in enumerate(fitting) if fits and pattern.fits_well(rows[index]))
     first = next(good, None)
     if first is None:
-        raise FileFault("has no rows of numbers. If it is a table, set `separator`.")
+        raise FileFault(NO_ROWS)
     # A few lines of a preamble can look like data. Then the real header follows them.
-    after = next((index for index in range(first, len(rows)) if any(rows[index]) and not fitting[index]), None)
+    after = next(iter(first + np.flatnonzero((rows.filled & ~fitting)[first:])), None)
     if after is not None and pattern.is_header(rows[after]) and rows[after] not in rows[:first]:
-        count, has_header = sum(fitting[first:after]), first > 0 and pattern.is_header(rows[first - 1])
-        if count <= (1 if has_header else 30) and count < sum(fitting[after:]):
+        count, has_header = fitting[first:after].sum(), first > 0 and pattern.is_header(rows[first - 1])
+        if count <= (1 if has_header else 30) and count < fitting[after:].sum():
             first = next((index for index in good if index > after), first)
     index = first - 1
     while index >= 0 and (fitting[index] or not any(rows[index])):
@@ -143,9 +161,9 @@ def _is_spoilt(row: Row, above: Row, pattern: Pattern) -> bool:
     return bool(Pattern.of(row).numbers or (row and re.search(r"\d[.,]\d|^\W*\d", row[0])))
 
 
-def _header_rows(rows: list[Row], first: int, pattern: Pattern) -> tuple[int, int]:
+def _header_rows(rows: Rows, first: int, pattern: Pattern) -> tuple[int, int]:
     """Where the headings of groups begin, and the row of the columns' own names. Rows of units may follow that."""
-    near = [index for index in range(first) if any(rows[index])][-MOST_HEADER_ROWS:]
+    near = np.flatnonzero(rows.filled[:first])[-MOST_HEADER_ROWS:].tolist()
     named = [index for index in near if _names_columns(rows[index], pattern)]
     if not named:
         return first, first
@@ -172,48 +190,42 @@ def _names_columns(row: Row, pattern: Pattern) -> bool:
 
 
 def _body(
-    rows: list[Row], fitting: list[bool], first: int, header: list[Row], pattern: Pattern
-) -> tuple[list[int], list[int], list[int], int | None]:
+    rows: Rows, fitting: np.ndarray, first: int, header: list[Row], pattern: Pattern
+) -> tuple[np.ndarray, list[int], list[int], int | None]:
     """The rows to keep, the blank and the skipped ones between them, and where a different table begins."""
-    last = max(index for index, fits in enumerate(fitting) if fits)
+    last = len(rows) - 1 - int(fitting[::-1].argmax())
     if last > first and sum(map(bool, rows[last])) == 1 and len(pattern.places) > 1 and not fitting[last - 1]:
         last -= 1  # a footer with nothing but a date
-    kept: list[int] = []
+    kept = fitting[first : last + 1].copy()
     blank: list[int] = []
     skipped: list[int] = []
-    for index in range(first, last + 1):
+    for index in (first + np.flatnonzero(~kept)).tolist():
         row = rows[index]
-        if fitting[index]:
-            kept.append(index)
-        elif not any(row):
+        if not any(row):
             blank.append(index)
         elif row in header or (row[0].startswith("#") and kind_of(row[0]) is Kind.TEXT) or TOTAL.match(row[0]):
             continue
         elif pattern.is_header(row) and row not in rows[:first]:
-            return kept, blank, skipped, index
+            return first + np.flatnonzero(kept[: index - first]), blank, skipped, index
         elif pattern.stamps:
             skipped.append(index)
         else:
-            kept.append(index)  # without stamps, to drop a row would shift all later ones
-    return kept, blank, skipped, None
+            kept[index - first] = True  # without stamps, to drop a row would shift all later ones
+    return first + np.flatnonzero(kept), blank, skipped, None
 
 
-def _check_widths(grid: Grid, header: list[Row], kept: list[int]) -> None:
+def _check_widths(grid: Grid, header: list[Row]) -> None:
     """A decimal comma between commas splits a number in two, and shifts every later column."""
     if grid.separator != "," or not header:
         return
     width = max(map(len, header))
-    for index in kept:
-        row = grid.rows[index]
-        if len(row) > width and kind_of(row[width]) is Kind.NUMBER:
+    wider = grid.take(np.flatnonzero(grid.rows.widths > width))
+    for index in np.flatnonzero(filled_cells(wider.rows.cells_at(width))):
+        if kind_of((row := wider.rows[index])[width]) is Kind.NUMBER:
             raise FileFault(
-                f"has {len(row)} cells on line {grid.lines[index]}, but {width} in its header. If its numbers have "
+                f"has {len(row)} cells on line {wider.lines[index]}, but {width} in its header. If its numbers have "
                 "commas in them, put them in quotes, or save the file with semicolons."
             )
-
-
-def _cells_at(rows: list[Row], place: int) -> Row:
-    return [row[place] if place < len(row) else "" for row in rows]
 
 
 def _spread(row: Row, width: int) -> Row:

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from mgflow.series.faults import FileFault, quoted
 from mgflow.series.tables.cells import DECORATED, DIGITS, FLAG_WORDS, Kind, Stored, read_number
+from mgflow.series.tables.packed import PackedCells, SameShape
 from mgflow.series.tables.stored import StoredCells
 from mgflow.series.tables.table import Column, Table
 
 PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]+)?") for mark in ".,"}
+EXACT_DIGITS = 15  # so many fit a float
 ONES = str.maketrans("23456789", "1" * 8)
 DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -23,16 +27,42 @@ def read_numbers(table: Table, column: Column, decimal: str | None, flags: bool 
     if isinstance(column.cells, StoredCells) and not column.cells.are_times:
         return _frozen(column.cells.values.astype(float))
     mark = decimal or decimal_mark(table, column)[0]
-    is_plain = PLAIN[mark].fullmatch
-    if all(map(is_plain, _outlines(column.cells))):
-        return _frozen(np.array("\n".join(column.cells).replace(",", ".").split("\n"), dtype=float))
+    values, is_read = plain_numbers(PackedCells.of(column.cells), mark)
 
     def read(cell: str) -> float | None:
-        if isinstance(cell, Stored) or is_plain(cell):
-            return float(cell.replace(",", "."))
+        if isinstance(cell, Stored):
+            return float(cell)
         return FLAG_WORDS[cell.lower()] if flags and cell.lower() in FLAG_WORDS else read_number(cell, mark)
 
-    return _frozen(np.array([read(cell) for cell in column.cells], dtype=float))
+    others = np.flatnonzero(~is_read)
+    values[others] = np.array([read(cell) for cell in column.rows(others).cells], dtype=float)
+    return _frozen(values)
+
+
+def plain_numbers(cells: PackedCells, mark: str) -> tuple[np.ndarray, np.ndarray]:
+    """The values of the cells that are empty or hold a bare number, and which cells those are."""
+    values, is_read = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
+    for same in cells.by_shape:
+        if PLAIN[mark].fullmatch(same.shape):
+            values[same.rows], is_read[same.rows] = _plain_values(same, mark), True
+        elif not same.shape:
+            is_read[same.rows] = True
+    return values, is_read
+
+
+def _plain_values(same: SameShape, mark: str) -> np.ndarray:
+    places = _digit_places(same)
+    if len(places) > EXACT_DIGITS or "e" in same.shape.lower():
+        texts = same.codes.tobytes().replace(b",", b".")
+        with np.errstate(over="ignore"):
+            return np.frombuffer(texts, f"S{len(same.shape)}").astype(float)
+    # Both sides of the division are exact, so it rounds as `float` does.
+    scale = float(10 ** len(same.shape.partition(mark)[2]))
+    return same.number(places) / (-scale if same.shape[0] == "-" else scale)
+
+
+def _digit_places(same: SameShape) -> list[int]:
+    return [place for place, letter in enumerate(same.shape) if letter == "0"]
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:
@@ -57,7 +87,9 @@ def cell_units(column: Column) -> list[str] | None:
 
     if isinstance(column.cells, StoredCells):
         return None
-    return [unit(cell) for cell in column.cells] if re.search("[wW%]", "".join(column.cells)) else None
+    cells = column.cells
+    texts = [same.shape for same in cells.by_shape] if isinstance(cells, PackedCells) else cells
+    return [unit(cell) for cell in cells] if re.search("[wW%]", "".join(texts)) else None
 
 
 @lru_cache(maxsize=256)
@@ -93,11 +125,26 @@ def decimal_mark(table: Table, column: Column) -> tuple[str, str | None]:
 
 def _outlines(cells: Iterable[str]) -> set[str]:
     """The cells with every digit but 0 made a 1. They read like the cells themselves, and are far fewer."""
-    return set("\n".join(cells).translate(ONES).split("\n"))
+    if isinstance(cells, PackedCells):
+        return {outline for same in cells.by_shape for outline in _outlines_of(same)}
+    return set("\n".join(cell for cell in cells if not isinstance(cell, Stored)).translate(ONES).split("\n"))
+
+
+def _outlines_of(same: SameShape) -> list[str]:
+    places = _digit_places(same)
+    if not places:
+        return [same.shape]
+    ones = replace(same, codes=np.minimum(same.codes, ord("1")))
+    if len(places) <= 17:
+        spelt = [f"{number:0{len(places)}}" for number in pd.unique(ones.number(places)).tolist()]
+    else:
+        spelt = [row.decode() for row in set(map(bytes, ones.codes[:, places]))]
+    template = same.shape.replace("%", "%%").replace("0", "%s")
+    return [template % tuple(digits) for digits in spelt]
 
 
 def _digits(cells: Iterable[str]) -> list[str]:
-    found = map(DECORATED.fullmatch, _outlines(cell for cell in cells if not isinstance(cell, Stored)))
+    found = map(DECORATED.fullmatch, _outlines(cells))
     # A mantissa never has a thousands mark; the added digits make it count as evidence.
     return [match["digits"] + ("0000" if match["exponent"] else "") for match in found if match]
 

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
 
-_ZEROS = str.maketrans("123456789", "0" * 9)
+from mgflow.series.tables.packed import ERRORS, ZEROS
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
 _MONTH_NAMES = (
@@ -82,12 +81,7 @@ class Form:
 
 
 def shape_of(cell: str) -> str:
-    return cell.translate(_ZEROS)
-
-
-def shapes_of(cells: Sequence[str]) -> list[str]:
-    """Much faster than cell by cell. Tidy cells hold no line ends."""
-    return shape_of("\n".join(cells)).split("\n")
+    return cell.encode("utf-8", ERRORS).translate(ZEROS).decode("utf-8", ERRORS)
 
 
 @lru_cache(maxsize=4096)
@@ -125,8 +119,11 @@ def form_of(shape: str) -> Form | None:
 
 
 def _single(shape: str, begin: int, end: int) -> Form | None:
-    for pattern in _patterns():
-        found = _compiled(pattern).fullmatch(shape, begin, end)
+    has_letters = sum(map(str.isalnum, shape)) - shape.count("0") >= 3
+    for parts in _patterns():
+        if (_NAME in "".join(parts) and not has_letters) or not _follow(parts, shape, begin, end):
+            continue
+        found = _compiled("".join(parts)).fullmatch(shape, begin, end)
         fields = {name: text for name, text in found.groupdict().items() if text} if found else {}
         if found and ("name" not in fields or month_number(fields["name"])):
             spans = {name: found.span(name) for name, text in fields.items() if text[0] == "0"}
@@ -134,23 +131,30 @@ def _single(shape: str, begin: int, end: int) -> Form | None:
     return None
 
 
+def _follow(parts: tuple[str, ...], shape: str, begin: int, end: int) -> bool:
+    """Whether the parts match one after another. To compile every whole pattern takes as long as reading a year."""
+    part = _compiled(parts[0])
+    if len(parts) == 1:
+        return bool(part.fullmatch(shape, begin, end))
+    cuts = range(begin, end + 1) if part.match(shape, begin, end) else ()
+    return any(part.fullmatch(shape, begin, cut) and _follow(parts[1:], shape, cut, end) for cut in cuts)
+
+
 @cache
 def _compiled(pattern: str) -> re.Pattern[str]:
-    """One at a time, because a usual stamp matches early, and to compile them all takes longer than a day's file."""
     return re.compile(pattern, re.IGNORECASE)
 
 
 @cache
-def _patterns() -> list[str]:
-    patterns = [_WEEKDAY + date for date in _DATES] + list(_DATES_ALONE) + list(_TIMES)
-    patterns += [
-        _WEEKDAY + date + _BETWEEN + clock + _ZONE for date, clock in product(_DATES + _DATES_BEFORE_TIME, _TIMES)
+def _patterns() -> list[tuple[str, ...]]:
+    """Each in its parts, of which there are few."""
+    dates = [_WEEKDAY + date for date in _DATES + _DATES_BEFORE_TIME]
+    return [
+        *product([*dates[: len(_DATES)], *_DATES_ALONE, *_TIMES]),
+        *product(dates, [_BETWEEN], _TIMES, [_ZONE]),
+        *product(_DATES[:2], [_BETWEEN], _TIMES_AFTER_DATE, [_ZONE]),
+        (_DATES_BEFORE_TIME[0], "[t:_ ]", _TIMES_AFTER_DATE[1], _ZONE),
+        *product(_TIMES[:1], [",? "], _DATES[:3]),
+        (_TIMES[0], r" ?(?:\(?(?P<zone>z|utc|[a-z]{2,3}t|std)\)?|\*)"),
+        (_TIMES[0], r"(?P<sign>\+)(?P<zone_hour>00):(?P<zone_minute>00)"),
     ]
-    patterns += [date + _BETWEEN + clock + _ZONE for date, clock in product(_DATES[:2], _TIMES_AFTER_DATE)]
-    patterns += [_DATES_BEFORE_TIME[0] + "[t:_ ]" + _TIMES_AFTER_DATE[1] + _ZONE]
-    patterns += [_TIMES[0] + ",? " + date for date in _DATES[:3]]
-    patterns += [
-        _TIMES[0] + r" ?(?:\(?(?P<zone>z|utc|[a-z]{2,3}t|std)\)?|\*)",
-        _TIMES[0] + r"(?P<sign>\+)(?P<zone_hour>00):(?P<zone_minute>00)",
-    ]
-    return patterns

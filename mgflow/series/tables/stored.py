@@ -30,6 +30,9 @@ class StoredCells(Sequence[str]):
         return self._text(self.values[index])
 
     def __iter__(self) -> Iterator[str]:
+        if self.are_times:
+            texts = np.datetime_as_string(self.values, timezone="UTC" if self.in_utc else "naive").tolist()
+            return ("" if text == "NaT" else text for text in texts)
         return map(self._text, self.values)
 
     def _text(self, value: Any) -> str:

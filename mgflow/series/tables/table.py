@@ -2,7 +2,6 @@
 
 import difflib
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,9 +11,9 @@ import numpy as np
 
 from mgflow.series.faults import FileFault, listed, quoted
 from mgflow.series.tables.cells import Kind, kind_of, tidy
+from mgflow.series.tables.grid import Row
+from mgflow.series.tables.packed import PackedCells, filled_cells
 from mgflow.series.tables.stored import StoredCells
-
-Row = list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,22 +34,27 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Cells from all over the column, none of them empty."""
-        filled: Sequence[str]
-        if isinstance(self.cells, StoredCells):
-            filled = self.cells.take(np.flatnonzero(~np.isnan(self.cells.values)))
-        else:
-            filled = list(filter(None, self.cells))
+        return [cell for cell, _ in self._sampled]
+
+    @cached_property
+    def _sampled(self) -> list[tuple[str, Kind]]:
+        cells = self.cells
+        filled = np.flatnonzero(~np.isnan(cells.values) if isinstance(cells, StoredCells) else filled_cells(cells))
         # The stride is odd and no multiple of 3, so that it does not always meet the same time of day.
-        spread = (*filled[:50], *filled[50 :: len(filled) // 600 * 6 + 1])
-        return [cell for cell in spread if kind_of(cell) is not Kind.EMPTY]
+        spread = self.rows(np.append(filled[:50], filled[50 :: len(filled) // 600 * 6 + 1])).cells
+        if isinstance(cells, StoredCells) and cells.are_times:
+            return [(cell, Kind.STAMP) for cell in spread]
+        return [(cell, kind) for cell in spread if (kind := kind_of(cell)) is not Kind.EMPTY]
 
     @cached_property
     def kind(self) -> Kind:
-        return Counter(map(kind_of, self.sample)).most_common(1)[0][0] if self.sample else Kind.EMPTY
+        kinds = [kind for _, kind in self._sampled]
+        return max(dict.fromkeys(kinds), key=kinds.count, default=Kind.EMPTY)
 
-    def rows(self, kept: Sequence[int]) -> "Column":
-        cells = self.cells
-        return replace(self, cells=cells.take(kept) if isinstance(cells, StoredCells) else [cells[row] for row in kept])
+    def rows(self, kept: Sequence[int] | np.ndarray) -> "Column":
+        if isinstance(self.cells, StoredCells | PackedCells):
+            return replace(self, cells=self.cells.take(kept))
+        return replace(self, cells=[self.cells[row] for row in kept])
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Stated:
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: list[Column]
-    lines: Sequence[int]
+    lines: Sequence[int] | np.ndarray
     blank_lines: list[int] = field(default_factory=list)
     skipped_lines: list[int] = field(default_factory=list)
     next_table: int | None = None
@@ -124,7 +128,7 @@ class Table:
 
     def rows(self, kept: Sequence[int]) -> "Table":
         columns = [column.rows(kept) for column in self.columns]
-        return replace(self, columns=columns, lines=[self.lines[row] for row in kept], blank_lines=[])
+        return replace(self, columns=columns, lines=np.take(self.lines, np.asarray(kept, dtype=int)), blank_lines=[])
 
 
 NO_MATCH = 3

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mgflow.series.times.stamps import DAY, HOUR, MINUTE, as_datetimes, as_seconds
+from mgflow.series.times.stamps import DAY, HOUR, MINUTE, as_datetimes, as_seconds, past
 
 STEADY_ROWS = 12  # so many equal spacings in a row are the file's step there, and not a run of gaps
 SLACK = 1.5  # a spacing up to this many steps is jitter, a clock change or a long month, and not a gap
@@ -20,6 +20,8 @@ class Intervals:
 
     @classmethod
     def sorted(cls, begin: np.ndarray, end: np.ndarray, rows: np.ndarray) -> "Intervals":
+        if len(begin) > 1 and (begin[1:] >= begin[:-1]).all():
+            return cls(begin, end, rows)
         order = np.argsort(begin, kind="stable")
         order = order[~np.isnan(begin[order])]
         return cls(begin[order], end[order], rows[order])
@@ -29,10 +31,12 @@ class Intervals:
 
 
 def usual_step(times: np.ndarray, fallback: float) -> float:
-    spacings = np.diff(np.unique(times[~np.isnan(times)]))
+    spacings = np.diff(np.sort(times, kind="stable"))  # the fastest sort for times that are nearly in order
+    spacings = spacings[spacings > 0]
     if not len(spacings):
         return fallback
-    median = float(np.sort(spacings)[(len(spacings) - 1) // 2])
+    is_mostly_first = 2 * np.count_nonzero(spacings == spacings[0]) > len(spacings)
+    median = float(spacings[0] if is_mostly_first else np.sort(spacings)[(len(spacings) - 1) // 2])
     if len(spacings) < 4 * STEADY_ROWS and (spacings % spacings.min() == 0).all():
         return float(spacings.min()) if _longest_run(spacings) < STEADY_ROWS else median
     return median
@@ -42,6 +46,9 @@ def row_lengths(times: np.ndarray, step: float | None, fallback: float, marks_en
     """Each row reaches to the next one (from the previous one, if stamps mark ends), unless a gap lies between."""
     if marks_end:
         return row_lengths(-times, step, fallback)
+    spacings = np.diff(times)
+    if len(spacings) and spacings.min() == spacings.max() != 0 and step in (None, abs(spacings[0])):
+        return np.full(len(times), abs(spacings[0]))
     known = ~np.isnan(times)
     distinct, place = np.unique(times[known], return_inverse=True)
     spacings = np.diff(distinct)
@@ -91,9 +98,9 @@ def steadied(wall: np.ndarray, step: float) -> tuple[np.ndarray, str | None]:
     grid = min(step, HOUR) if HOUR % min(step, HOUR) == 0 else round(step / MINUTE) * MINUTE
     if grid < MINUTE or HOUR % grid:
         return wall, None
-    phases = np.unique(wall % grid)
-    if len(phases) == 1 and phases[0] == 0:
+    if not past(wall, grid).any():
         return wall, None
+    phases = np.unique(wall % grid)
     nearest = np.rint(wall / grid) * grid
     if len(phases) == 1 and grid - phases[0] in (1, MINUTE) and grid > 2 * MINUTE:
         return nearest, "inclusive ends"

@@ -102,7 +102,8 @@ class StampedRows:
         if stamps.end is not None:
             return False
         self.wall, change = steadied(self.wall, self.step)
-        self.step = self.given_step or usual_step(self.wall, self.step)
+        if change:
+            self.step = self.given_step or usual_step(self.wall, self.step)
         if change == "inclusive ends":
             return given != "start"
         if change:
@@ -132,7 +133,8 @@ class StampedRows:
         if not (lengths > 0).any():
             return np.full(len(lengths), self.step)
         usual = np.median(lengths[lengths > 0])
-        met = np.isin(self.wall + lengths, self.wall).sum()
+        joined = np.count_nonzero((self.wall + lengths)[:-1] == self.wall[1:])
+        met = joined if joined == len(lengths) - 1 else np.isin(self.wall + lengths, self.wall).sum()
         for short in (1, MINUTE, DAY):  # an end may name the last second, minute or day inside
             is_inclusive = met < len(lengths) - 1 and np.isin(self.wall + lengths + short, self.wall).sum() > met
             if is_inclusive or (short < DAY and (usual + short) % (5 * MINUTE) == 0):
@@ -219,9 +221,9 @@ class StampedRows:
             starts, labels_twice = localize(self.wall - self.step, zone, *marks)
             if self._flaws(starts) < self._flaws(instants):
                 instants, twice = starts + self.step, labels_twice
-        instants = np.where(stated, self.wall - self.offset, instants)
+        instants[stated] = self.wall[stated] - self.offset[stated]
         self._check_skipped(np.isnan(instants), twice, zone)
-        falls, rises = (np.diff(self.wall) < 0).sum(), (np.diff(self.wall) > 0).sum()
+        falls, rises = (np.count_nonzero(test(self.wall[1:], self.wall[:-1])) for test in (np.less, np.greater))
         if min(falls, rises) > max(1, 0.1 * len(self.wall)):
             unsure = twice & ~stated & self.horizon.meets(instants, instants + 1)
             if unsure.any():
@@ -240,6 +242,8 @@ class StampedRows:
 
     def _check_skipped(self, skipped: np.ndarray, twice: np.ndarray, zone: tzinfo) -> None:
         """A value in the hour that the clocks skip shows that the file does not follow them."""
+        if not skipped.any():
+            return
         values = self.values[self.rows]
         filled = skipped & ~np.isnan(values)
         repeats_hour = len(np.unique(self.wall[twice])) < twice.sum()

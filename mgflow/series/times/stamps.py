@@ -9,12 +9,14 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from mgflow.series.faults import FileFault, quoted
-from mgflow.series.tables.stamp_forms import Form, form_of, month_number, shapes_of
+from mgflow.series.tables.packed import PackedCells, SameShape
+from mgflow.series.tables.stamp_forms import Form, form_of, month_number
 from mgflow.series.tables.stored import StoredCells
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 LEAP_YEAR, COMMON_YEAR = 2000, 2001  # stand in where a file gives no year
 EARLIEST, LATEST = -70 * 365 * DAY, 231 * 365 * DAY  # the years 1900 and 2200
+MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[s]").astype(float)
 TIGHT_RANGE = re.compile(r"(\d\d:\d\d(?::\d\d)?)-(\d\d:\d\d(?::\d\d)?)$")
 
 Fields = dict[str, np.ndarray]
@@ -31,6 +33,10 @@ class Parsed:
     end: "Parsed | None" = None
 
     @property
+    def wall(self) -> np.ndarray:
+        return self.date + np.fmax(self.clock, 0)
+
+    @property
     def has_date(self) -> bool:
         return not np.isnan(self.date).all()
 
@@ -43,31 +49,31 @@ def parse_stamps(cells: Sequence[str], dayfirst: bool | None, header: str = "") 
     if isinstance(cells, StoredCells) and cells.are_times:
         seconds = as_seconds(cells.values)
         seconds[(seconds < EARLIEST) | (seconds > LATEST)] = np.nan
-        return Parsed(seconds // DAY * DAY, seconds % DAY, np.full(len(cells), 0 if cells.in_utc else np.nan), {}, True)
+        clock = past(seconds, DAY)
+        return Parsed(seconds - clock, clock, np.full(len(cells), 0 if cells.in_utc else np.nan), {}, True)
     cells = _open_ranges(cells)
-    rows_by_shape = defaultdict(list)
-    for row, shape in enumerate(shapes_of(cells)):
-        rows_by_shape[shape].append(row)
     starts: Fields = defaultdict(lambda: np.full(len(cells), np.nan))
     ends: Fields = defaultdict(lambda: np.full(len(cells), np.nan))
-    names: dict[str, list[int]] = defaultdict(list)
+    names: dict[str, list[np.ndarray]] = defaultdict(list)
     dotted = False
-    for shape, rows in rows_by_shape.items():
-        if (form := form_of(shape)) is None:
+    for same in PackedCells.of(cells).by_shape:
+        if (form := form_of(same.shape)) is None:
             continue
-        digits = np.array([cells[row] for row in rows]).view(np.uint32).reshape(len(rows), -1)
-        _extract(form, digits, np.array(rows), starts)
+        _extract(form, same, starts)
         if form.end:
-            _extract(form.end, digits, np.array(rows), ends)
+            _extract(form.end, same, ends)
         if name := form.words.get("zone") or (form.end and form.end.words.get("zone")):
-            names[name] += rows
+            names[name].append(np.arange(len(cells))[same.rows])
         dotted |= form.words.get("mark") == "."
     order = ""
     if "first" in starts:
         dayfirst = _is_day_first(starts, cells, dayfirst, header, dotted)
         order = "day first" if dayfirst else "month first"
     end = _assemble(ends, bool(dayfirst), {}) if ends else None
-    return _assemble(starts, bool(dayfirst), {name: np.array(rows) for name, rows in names.items()}, order, end)
+    zones = {
+        name: np.concatenate(rows) for name, rows in sorted(names.items(), key=lambda named: min(map(min, named[1])))
+    }
+    return _assemble(starts, bool(dayfirst), zones, order, end)
 
 
 def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -75,10 +81,11 @@ def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarra
     stand_in = LEAP_YEAR if ((month == 2) & (day == 29)).any() else COMMON_YEAR
     year = np.full(len(day), stand_in) if np.isnan(year).all() else year
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (year >= 1900) & (year <= 2200)
-    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (as_seconds(months + shift) for shift in (0, 1))
-    dates = first + (day - 1) * DAY
-    return np.where(valid & (dates < following), dates, np.nan)
+    months = np.where(valid, (year - 1900) * 12 + month - 1, 0).astype(np.int32, copy=False)
+    dates = MONTH_STARTS.take(months)
+    dates += (day - 1) * DAY
+    dates[~valid | (dates >= MONTH_STARTS[1:].take(months))] = np.nan
+    return dates
 
 
 def in_year(wall: np.ndarray, year: int) -> np.ndarray:
@@ -89,12 +96,27 @@ def in_year(wall: np.ndarray, year: int) -> np.ndarray:
 
 
 def as_seconds(times: np.ndarray) -> np.ndarray:
-    seconds = times.astype("datetime64[s]")
-    return np.where(np.isnat(seconds), np.nan, seconds.astype(np.int64))
+    seconds = times.astype("datetime64[s]", copy=False).view(np.int64).astype(float)
+    seconds[np.isnat(times)] = np.nan
+    return seconds
+
+
+def past(seconds: np.ndarray, step: float) -> np.ndarray:
+    """`seconds % step` for whole seconds, in a fraction of its time."""
+    rest = seconds / step
+    np.floor(rest, out=rest)
+    rest *= -step
+    rest += seconds
+    return rest
+
+
+def is_midnight(wall: np.ndarray) -> bool:
+    """Whether all the known times are. The first few mostly tell."""
+    return not any((past(part, DAY) > 0).any() for part in (wall[:100], wall))
 
 
 def as_datetimes(seconds: np.ndarray) -> np.ndarray:
-    return np.rint(seconds).astype(np.int64).astype("datetime64[s]")
+    return np.rint(seconds).astype(np.int64).view("datetime64[s]")
 
 
 def as_datetime(seconds: float) -> datetime:
@@ -109,37 +131,42 @@ def _open_ranges(cells: Sequence[str]) -> Sequence[str]:
     return [TIGHT_RANGE.sub(r"\1 - \2", cell) for cell in cells]
 
 
-def _extract(form: Form, digits: np.ndarray, rows: np.ndarray, fields: Fields) -> None:
-    found = {
-        name: (digits[:, begin:end] - 48.0) @ 10.0 ** np.arange(end - begin)[::-1]
-        for name, (begin, end) in form.spans.items()
-    }
+def _extract(form: Form, same: SameShape, fields: Fields) -> None:
+    found = {name: same.number(range(*span)) for name, span in form.spans.items()}
+    count = len(same.codes)
     if "year" in found:
         year = found["year"]
-        found["year"] = year + np.select([year < 70, year < 100], [2000, 1900], 0)
+        year[year < 70] += 2000
+        year[year < 100] += 1900
     if "name" in form.words:
-        found["month"] = np.full(len(rows), month_number(form.words["name"]))
+        found["month"] = np.full(count, month_number(form.words["name"]))
     if "month" in found:
-        found.setdefault("day", np.ones(len(rows)))
+        found.setdefault("day", np.ones(count))
     if form.has_time:
         hour, minute, second = found.pop("hour"), found.pop("minute", 0), found.pop("seconds", 0)
         if half := form.words.get("half"):
             hour = np.where(hour > 12, hour, hour % 12 + 12 * (half == "p"))
-        clock = hour * HOUR + minute * MINUTE + second + (found.pop("tenths", 0) >= 5)
+        clock = (hour * 60 + minute) * 60 + second + (found.pop("tenths", 0) >= 5)
         found["clock"] = np.where((minute < 60) & (second <= 60) & (clock <= DAY), clock, np.nan)
-        found["timed"] = np.ones(len(rows))
+        found["timed"] = np.ones(count, dtype=bool)
     if "zone_hour" in found:
         size = found.pop("zone_hour") * HOUR + found.pop("zone_minute", 0) * MINUTE
         found["offset"] = -size if form.words["sign"] == "-" else size
+    if isinstance(same.rows, slice):  # the whole column has this shape
+        fields.update(found)
+        return
     for name, values in found.items():
-        fields[name][rows] = values
+        fields[name][same.rows] = values
 
 
 def _assemble(
     fields: Fields, dayfirst: bool, names: dict[str, np.ndarray], order: str = "", end: Parsed | None = None
 ) -> Parsed:
-    day, month = (fields[name] for name in (("first", "second") if dayfirst else ("second", "first")))
-    dates = midnights(fields["year"], np.fmax(month, fields["month"]), np.fmax(day, fields["day"]))
+    day, month = fields["day"], fields["month"]
+    if "first" in fields:
+        one, other = ("first", "second") if dayfirst else ("second", "first")
+        day, month = np.fmax(day, fields[one]), np.fmax(month, fields[other])
+    dates = midnights(fields["year"], month, day)
     # A date with an impossible time must not pass for that day's midnight.
     dates[np.isnan(fields["clock"]) & (fields["timed"] == 1)] = np.nan
     return Parsed(dates, fields["clock"], fields["offset"], names, not np.isnan(fields["year"]).all(), order, end)

@@ -27,8 +27,10 @@ def standard_time(zone: tzinfo, instant: float) -> tzinfo:
 def clock_of(starts: np.ndarray, values: np.ndarray, step: float, zone: tzinfo, counted: bool) -> tuple[Clock, float]:
     """The verdict, and the first night that shows it. `counted` starts are midnight plus the time elapsed since."""
     known = ~np.isnan(values)
-    order = np.argsort(starts[known], kind="stable")
-    starts, values = starts[known][order], values[known][order]
+    if not known.all():
+        starts, values = starts[known], values[known]
+    order = np.argsort(starts, kind="stable")
+    starts = starts[order]
     found: dict[Clock, float] = {}
     for change in _changes(starts, zone) if len(starts) and step <= HOUR else []:
         begin, end = (change // DAY * DAY + shift for shift in (0, DAY + HOUR)) if counted else _night(change)
@@ -39,9 +41,10 @@ def clock_of(starts: np.ndarray, values: np.ndarray, step: float, zone: tzinfo, 
         is_steady = counts.min() == counts.max() and (np.diff(times) == step).all()
         if counted:
             is_steady &= len(times) * step == DAY + HOUR * (starts[-1] >= begin + DAY + HOUR)
-        during = values[inside][(starts[inside] >= change) & (starts[inside] < change + HOUR)]
+        nightly = values[order[inside]]
+        during = nightly[(starts[inside] >= change) & (starts[inside] < change + HOUR)]
         verdict = Clock.FOLLOWS if not is_steady else Clock.STEADY if during.any() else Clock.IDLE
-        if verdict is Clock.IDLE and values[inside].astype(bool).mean() > 0.5:
+        if verdict is Clock.IDLE and nightly.astype(bool).mean() > 0.5:
             verdict = Clock.FOLLOWS  # a zero stands in for the hour that was skipped
         found.setdefault(verdict, change)
     return next(((verdict, found[verdict]) for verdict in Clock if verdict in found), (Clock.UNKNOWN, 0.0))

@@ -8,9 +8,10 @@ import numpy as np
 
 from mgflow.series.faults import FileFault, quoted
 from mgflow.series.tables.cells import Kind
+from mgflow.series.tables.packed import filled_cells
 from mgflow.series.tables.table import Column, Table
 from mgflow.series.times.row_times import BY_ROW, Stamps
-from mgflow.series.times.stamps import DAY, Parsed, midnights, parse_stamps
+from mgflow.series.times.stamps import DAY, Parsed, is_midnight, midnights, parse_stamps
 from mgflow.series.times.time_numbers import (
     Parts,
     add_numbers,
@@ -54,7 +55,7 @@ def read_stamps(
         return None
     if np.isnan(stamps.wall).mean() > 0.5:
         _refuse_unread(list(stamps.columns), True)
-    if stamps.has_date and stamps.end is None and np.nanmax(stamps.wall % DAY) == 0:
+    if stamps.has_date and stamps.end is None and is_midnight(stamps.wall):
         stamps = _with_unnamed_periods(table, stamps, [column for column in columns if column not in parsed], step)
     return _with_repeat_flag(_with_zone_column(stamps, columns), table)
 
@@ -105,8 +106,8 @@ def _from_text(parsed: dict[Column, Parsed], parts: Parts, local: bool, step: fl
     dated = {column: found for column, found in parsed.items() if found.has_date}
     if not dated:
         return None
-    walls = {column: found.date + np.nan_to_num(found.clock) for column, found in dated.items()}
-    variety = {column: len(np.unique(wall)) for column, wall in walls.items()}
+    walls = {column: found.wall for column, found in dated.items()}
+    variety = {column: _variety(wall) if len(dated) > 1 else 1 for column, wall in walls.items()}
     if any(count > 1 and not BOOKKEEPING.search(column.name) for column, count in variety.items()):
         dated = {column: found for column, found in dated.items() if not BOOKKEEPING.search(column.name)}
         variety = {column: variety[column] for column in dated}
@@ -120,7 +121,7 @@ def _from_text(parsed: dict[Column, Parsed], parts: Parts, local: bool, step: fl
     column = max(dated, key=rank)
     found, wall = dated[column], walls[column]
     stamps = Stamps((column,), wall, found.offset, found.zone_names, None, True, found.has_year, found.order)
-    if np.nanmax(wall % DAY, initial=0) == 0 and (timed := _add_time_of_day(stamps, parsed, parts, step)):
+    if is_midnight(wall) and (timed := _add_time_of_day(stamps, parsed, parts, step)):
         return timed
     if found.end is not None:
         return replace(stamps, end=_end_of(wall, found.end))
@@ -129,6 +130,10 @@ def _from_text(parsed: dict[Column, Parsed], parts: Parts, local: bool, step: fl
             if side_of(other) == "end" and _zone_word(other) in (_zone_word(column), None):
                 return replace(stamps, columns=(column, other), end=walls[other])
     return replace(stamps, side=side_of(column), has_24=bool((found.clock == DAY).any()))
+
+
+def _variety(wall: np.ndarray) -> int:
+    return len(wall) if (wall[1:] > wall[:-1]).all() else len(np.unique(wall))
 
 
 def _zone_word(column: Column) -> bool | None:
@@ -160,7 +165,7 @@ def _from_clock(parsed: dict[Column, Parsed]) -> Stamps | None:
 
 def _add_time_of_day(stamps: Stamps, parsed: dict[Column, Parsed], parts: Parts, step: float | None) -> Stamps | None:
     known = ~np.isnan(stamps.wall)
-    blank = np.array([not cell for cell in stamps.columns[0].cells]) if stamps.columns else ~known
+    blank = ~filled_cells(stamps.columns[0].cells) if stamps.columns else ~known
     # Merged cells show the date on each day's first row only.
     dates = stamps.wall[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
     clocks = [
@@ -186,7 +191,7 @@ def _add_time_of_day(stamps: Stamps, parsed: dict[Column, Parsed], parts: Parts,
 
 def _end_of(wall: np.ndarray, end: Parsed) -> np.ndarray:
     if end.has_date:
-        return end.date + np.nan_to_num(end.clock)
+        return end.wall
     return wall + (end.clock - wall % DAY) % DAY
 
 

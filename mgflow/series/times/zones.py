@@ -11,7 +11,7 @@ import pandas as pd
 from mgflow.series.faults import FileFault, listed, quoted
 from mgflow.series.tables.table import Table
 from mgflow.series.times.row_times import Stamps
-from mgflow.series.times.stamps import HOUR, as_datetimes, as_seconds
+from mgflow.series.times.stamps import DAY, HOUR, as_datetimes, as_seconds
 from mgflow.spec.series import find_zone
 
 # A region's zone, its standard offset in hours, and its names for standard, summer and prevailing time.
@@ -143,7 +143,7 @@ def _abbreviated(text: str) -> str:
         winter, summer = (f"{region}T", f"{region}ST") if is_european else (f"{region}ST", f"{region}DT")
         return winter if season == "standard" else f"{winter} {summer}"
 
-    for name, short in OTHER_NAMES.items():
+    for name, short in OTHER_NAMES.items() if " " in text else ():
         text = re.sub(name, short, text, flags=re.IGNORECASE)
     return SPELT_ZONE.sub(names, text)
 
@@ -232,6 +232,20 @@ def stated_offsets(stamps: Stamps, zone: Zone) -> np.ndarray:
 
 def both_instants(wall: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
     """The first and the last instant at which the clocks show each time. NaN where they skip it."""
+    if len(wall) < 1000 or not np.ptp(wall) < len(wall) * HOUR:
+        return _both_instants(wall, zone)
+    # The offset is looked up once a day, and for each time only on the days around a change.
+    origin = wall.min() // DAY * DAY
+    midnights = np.arange(origin, wall.max() + DAY + 1, DAY)
+    early, late = midnights - _both_instants(midnights, zone)
+    offsets = np.where((early == late)[:-1] & (early[:-1] == late[1:]) & (early == late)[1:], early[:-1], np.nan)
+    first = wall - offsets[((wall - origin) / DAY).astype(int)]
+    last, near = first.copy(), np.flatnonzero(np.isnan(first))
+    first[near], last[near] = _both_instants(wall[near], zone)
+    return first, last
+
+
+def _both_instants(wall: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
     index = pd.DatetimeIndex(as_datetimes(wall))
     one, other = (
         as_seconds(index.tz_localize(zone, np.full(len(wall), summer), "NaT").tz_convert(None).to_numpy())
@@ -252,7 +266,7 @@ def localize(
         if len(set(is_repeat[twice])) == 2:  # set on other rows too, the flag marks summer time
             return np.where(is_repeat, first, last), twice
     rows = np.flatnonzero(twice)
-    backward = (np.diff(wall) < 0).sum() > 3 * (np.diff(wall) > 0).sum()
+    backward = bool(np.count_nonzero(wall[1:] < wall[:-1]) > 3 * np.count_nonzero(wall[1:] > wall[:-1]))
     passes: dict[float, list[int]] = {}
     later = np.zeros(len(wall), dtype=bool)
     previous, stepped_back = -np.inf, False
@@ -266,7 +280,8 @@ def localize(
     for own in passes.values():
         if len(own) > 2 and len(np.unique(values[own])) == 2:  # each pass was written more than once
             later[own] = values[own] != values[own[0]]
-    return np.where(later, last, first), twice
+    first[later] = last[later]
+    return first, twice
 
 
 def _in_order(wall: np.ndarray, row: int, backward: bool) -> bool:
