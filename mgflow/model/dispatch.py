@@ -11,6 +11,7 @@ from mgflow.model.fuel import fuel_by_node, running_in_plan
 from mgflow.model.generators import GeneratorStates, dispatch_emergency, dispatch_generators, spinning_reserve
 from mgflow.model.grid import dispatch_grid
 from mgflow.model.network import NetworkFlows, add_network
+from mgflow.model.network.cuts import limit_cuts
 from mgflow.model.network.instants import Instants
 from mgflow.model.scope import Scope
 from mgflow.model.storage import StorageStates, dispatch_storage
@@ -84,6 +85,8 @@ def add_dispatch(scope: Scope, commitment: Commitment, past: Past | None = None)
         load_raised=scope.variable("load_raised", site.loads, upper=conditions.response_limit),
     )
     balance_power(dispatch)
+    if site.cuts:
+        limit_cuts(dispatch)
     if site.has_network:
         return replace(dispatch, network=add_network(dispatch, commitment.generators))
     return dispatch

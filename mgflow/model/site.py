@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -28,6 +29,14 @@ from mgflow.spec import stored_study
 from mgflow.spec.methods.base import MethodKeys
 
 
+class Cuts(NamedTuple):
+    """Parts of a network, each with the sum of the limits of the lines that leave it."""
+
+    axis: Axis
+    holds: np.ndarray  # (bus, part)
+    limit: np.ndarray
+
+
 class Site:
     def __init__(self, inputs: xr.Dataset) -> None:
         self.inputs = inputs
@@ -40,6 +49,7 @@ class Site:
         self.own_periods = int(inputs.attrs.get("own_periods", self.periods))  # the rest only sees outages through
         self.tail_begins = max(int(inputs.attrs.get("tail_begins", self.own_periods)), 0)
         self.is_sized = False  # some of its sizes are variables
+        self.cuts: Cuts | None = None  # then these stand in for its network
         self.has_known_outage = has_known_outage(inputs)
         self.is_seam = seams(inputs)
         self.grid = Grid(inputs)

@@ -10,6 +10,7 @@ from mgflow.algebra.builder import Model
 from mgflow.algebra.linear import Linear
 from mgflow.algebra.sized import Size
 from mgflow.inputs.resizing import resized
+from mgflow.model.network.cuts import cuts_of
 from mgflow.model.plan import Plan, build_plan
 from mgflow.model.site import Site
 from mgflow.results.capital import month_shares
@@ -29,7 +30,7 @@ class Formulation:
 
 def formulate(offers: Offers, most: np.ndarray, is_whole: bool = False) -> Formulation:
     """The plan, without outages. `is_whole`: the on/off decisions of sized units have their binaries."""
-    # A site is no stricter without its lines, so the bound holds with them.
+    # A site is no stricter with cuts in place of its network, so the bound holds with that.
     inputs = resized(offers.inputs, offers.named(offers.typical)).drop_dims(["bus", "line"], errors="ignore")
     periods = Site(inputs).own_periods
     counts = np.arange(inputs.sizes["time"]) < periods
@@ -51,6 +52,7 @@ def formulate(offers: Offers, most: np.ndarray, is_whole: bool = False) -> Formu
         return Size(factor, is_its @ (upper / offers.typical) + ~is_its.any(axis=1), is_whole)
 
     site.is_sized = True
+    site.cuts = cuts_of(Site(offers.inputs)) if "bus" in offers.inputs.dims else None
     site.storage.energy_size = size_of("capacity", site.storage.names)
     sized = {"power": site.storage, "scale": site.renewables, "p_max": site.generators, "stock": site.fuels}
     for quantity, units in sized.items():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from feeders import line
 from sites import town
 from sized_sites import design, offer, random_sizing, sizes_near, total_cost_at
 
@@ -111,15 +112,41 @@ def test_what_a_design_is_worth():
     assert found["net_present_value"] == pytest.approx(2 * (40 - 72) * 2190)
 
 
-def test_sizes_are_raised_until_the_lines_can_carry_them():
-    """The choice knows no lines, and the one from the cheap unit carries 6 of the 10 kW."""
+def yard_study(*lines):
+    """The cheap unit stands in the yard, at the far end of these lines."""
     site = town([10] * 4, generators={"far": STANDBY | {"bus": "yard"}, "near": STANDBY | {"bus": "pcc"}})
     site["grid"]["bus"] = site["loads"]["town"]["bus"] = "pcc"
-    line = {"from": "pcc", "to": "yard", "resistance": 0.01, "reactance": 0.01, "limit": 6}
-    site["network"] = {"voltage_kv": 0.4, "lines": {"cable": line}}
+    site["network"] = {"voltage_kv": 0.4, "lines": {f"cable {number}": each for number, each in enumerate(lines)}}
     choose = {"generators.far.p_max": offer(1), "generators.near.p_max": offer(2)}
-    found = figures({"site": site, "method": {"name": "islanding", "duration": 1}, "sizing": {"choose": choose}})
-    assert 4 <= found["sizes"]["generators.near.p_max"] < 4.05
+    return {"site": site, "method": {"name": "islanding", "duration": 1}, "sizing": {"choose": choose}}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [line("pcc", "yard", limit=6)],
+        [line("pcc", "shed", limit=6), line("shed", "yard")],
+        [line("pcc", "yard", limit=3), line("yard", "pcc", limit=3)],
+    ],
+)
+def test_the_choice_knows_what_the_lines_carry(lines):
+    found = figures(yard_study(*lines))
+    assert list(found["sizes"].values()) == pytest.approx([6, 4], rel=1e-3)
+    assert (found["total_cost"], found["total_cost_bound"]) == pytest.approx([40 + 6 + 8] * 2, rel=1e-3)
+
+
+def test_output_that_cannot_be_curtailed_is_bought_where_a_line_falls_short():
+    study = yard_study(line("pcc", "yard", limit=6)) | {"method": {"name": "economic"}}
+    study["site"]["grid"]["bus"] = "yard"
+    study["site"]["renewables"] = {"roof": {"output": 1, "curtailable": False, "bus": "pcc"}}
+    study["sizing"]["choose"] = {"renewables.roof.scale": offer(9)}
+    assert figures(study)["sizes"] == pytest.approx({"renewables.roof.scale": 4})
+
+
+def test_sizes_are_raised_until_the_voltages_hold():
+    """The choice knows no voltages, and 6 of the 10 kW use up their range: 6 kW × 8/3 Ω ÷ (0.4 kV)² is 0.1."""
+    found = figures(yard_study(line("pcc", "yard", resistance=8 / 3)))
+    assert 3.99 <= found["sizes"]["generators.near.p_max"] < 4.05
     assert found["total_cost_bound"] == pytest.approx(50, rel=1e-3)
     assert any("were raised: generators.near.p_max from 0 kW" in warning for warning in found["warnings"])
 
