@@ -85,6 +85,16 @@ def test_an_adjoining_outage_shares_the_tank(algorithm, start, survives):
             solve(site, "islanding", **keys)
 
 
+@pytest.mark.parametrize(("pattern", "is_doubted"), [(".xx", True), (".x.", False), ("..x", False), ("xx", False)])
+def test_a_yes_is_doubted_where_the_grid_does_not_come_back(pattern, is_doubted):
+    """The tank lasts two hours. Under `.xx`, an outage in the first hour makes three without the grid."""
+    site = cut(pattern, fuels=TANK, generators=BURNER)
+    plan = solve(site, "islanding", duration=1, starts=[0], recovery=1)
+    assert ("runs on into a known one" in " ".join(report.verdict(plan))) == is_doubted
+    said = report.stress_verdict(plan, mgflow.stress(plan, 1, response_time=0))
+    assert ("An outage from hour 0 runs on into a known one" in " ".join(said)) == is_doubted
+
+
 def test_a_stress_test_shares_the_delay_with_a_known_outage():
     plan = solve(cut(".x..", generators={"standby": STANDBY | {"emergency_start": 1}}), shedding="last_resort")
     figures = mgflow.summary(mgflow.stress(plan, 1))

@@ -31,7 +31,7 @@ def stress_plan(
     figures |= outcome.figures(result)
     test = outcome.proofs()
     if options.random_failures:
-        figures["survival_probability"], curves = outcome.chances()
-        test = test.assign(curves)
+        chances, variables = outcome.chances()
+        figures, test = figures | chances, test.assign(variables)
     names = {name: result[name] for name in test.dims if name in result.coords and name != "run"}
     return with_summary(test.assign_coords(names), **settings, power_unit=result.attrs["power_unit"], **figures)

@@ -5,7 +5,9 @@ and about the same stored energy and fuel are merged: once into the poorest of t
 answer lies between the two, so a start at which they differ is done again with a finer "about".
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -23,6 +25,7 @@ from mgflow.stress.trial import Trial
 STAGE = "Letting units fail at random"
 KINDS = ("generator", "storage", "renewable")
 WIDEST = 0.003  # between the two answers
+WORTH_DUMPING = 0.001  # by which a dispatch that leaves a surplus on purpose must be the better
 CELLS = (1, 8, 64, 512, 4096, 2**20)  # into which each store and limit is cut
 # A history that is less likely is dropped or raised to this, at random and without bias. So their number is bounded.
 RAREST = 2e-6
@@ -58,20 +61,31 @@ def lasting_chance(trial: Trial, length: np.ndarray) -> tuple[np.ndarray, np.nda
     And for each start the code of the order that reaches it.
     """
     island, start = trial.island, np.arange(len(length))
-    drive = Drive.FLAT_OUT if island.generators.has_ramps.any() else Drive.FOLLOW
-    ready = Order(drive, Fuel.TO_THE_END, Charge.FULL)
-    best, is_short = _bracketed(Histories(trial, ready, length), start)
-    codes = np.full(len(start), ready.code, dtype=np.int32)
-    # To be ready for a failure takes fuel. Where that runs out, an operator may do better to spare it.
-    spare = Order(min(drive, Drive.HIGH), Fuel.TO_THE_END)
-    others = [(spare, is_short & (island.stores.is_usable or drive != spare.drive))]
-    others += [(order._replace(defers=True), runs & island.loads.can_wait) for order, runs in ((ready, True), *others)]
-    for order, runs in others:
-        if len(tried := start[runs & (best[:, -1] < 1 - WIDEST)]):
-            found = _bracketed(Histories(trial, order, length), tried)[0]
-            is_better = found[:, -1] > best[tried, -1]
+    best, codes = np.full((len(start), length.max()), -1.0), np.zeros(len(start), dtype=np.int32)
+    is_short = np.zeros(len(start), dtype=bool)
+    for order in _orders(island):
+        is_worth_it = (best[:, -1] < 1 - WIDEST) & (is_short | (order.charge == Charge.FULL))
+        if len(tried := start[is_worth_it]):
+            found, runs_out = _bracketed(Histories(trial, order, length), tried)
+            is_short[tried] |= runs_out
+            is_better = found[:, -1] > best[tried, -1] + WORTH_DUMPING * dumps(order.code)
             best[tried[is_better]], codes[tried[is_better]] = found[is_better], order.code
     return best, codes
+
+
+def _orders(island: Island) -> Iterator[Order]:
+    """To be ready for a failure takes fuel. Where that runs out, an operator may do better to spare it."""
+    has_ramps, sparing = island.generators.has_ramps.any(), island.stores.is_usable
+    drives = [(Drive.ABSORBED, Drive.ABSORBED), (Drive.FLAT_OUT, Drive.HIGH)] if has_ramps else [(Drive.FOLLOW,) * 2]
+    for (ready, spare), defers in product(drives, [False, True][: 1 + island.loads.can_wait]):
+        yield Order(ready, Fuel.TO_THE_END, Charge.FULL, defers)
+        if sparing or ready != spare:
+            yield Order(spare, Fuel.TO_THE_END, defers=defers)
+
+
+def dumps(code: int) -> bool:
+    """Whether an order holds slow units high even into a surplus."""
+    return Order.of(code).drive >= Drive.HIGH
 
 
 def _bracketed(histories: "Histories", start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ from mgflow.clock import time_column
 from mgflow.island.runs import ABSENT
 from mgflow.model.shedding import priority_name
 from mgflow.stress.cause import ended_by, lasts
-from mgflow.stress.chance import lasting_chance
+from mgflow.stress.chance import dumps, lasting_chance
 from mgflow.stress.fuel import endless_runs, with_pickup
 from mgflow.stress.harm import Harm
 from mgflow.stress.proofs import Proofs, as_variables, gathered
@@ -127,7 +127,7 @@ class Outcome:
                 each.store(self.starts)
         return is_small
 
-    def chances(self) -> tuple[list[float], dict[str, tuple]]:
+    def chances(self) -> tuple[dict[str, Any], dict[str, tuple]]:
         """`survival_probability`, and against the hours its mean and its least over the outages that reach them.
 
         For the audit, each loss's own chance and order are stored too.
@@ -145,4 +145,8 @@ class Outcome:
         }
         for name, values in (("survival_chance", by_loss[..., -1].clip(max=1)), ("survival_chance_order", orders)):
             variables[name] = ("loss", "start"), values, {"units": "1"}
-        return chance[:, -1].round(6).tolist(), variables
+        needs_surplus = any(map(dumps, np.unique(orders).tolist()))
+        return {
+            "survival_probability": chance[:, -1].round(6).tolist(),
+            "chance_needs_surplus": needs_surplus,
+        }, variables

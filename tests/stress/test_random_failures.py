@@ -62,6 +62,18 @@ def test_merged_histories_agree_with_each_one_played_alone(seed):
     assert chances(site, 7, wrap=True) == pytest.approx(exact, abs=0.004)
 
 
+@pytest.mark.parametrize(("room", "needs_surplus"), [(0, True), (20, False)])
+def test_a_chance_that_rests_on_dumped_power_says_so(room, needs_surplus):
+    """The roof carries the load. Should it fail after two hours, the engine must stand at 10 kW to reach 20."""
+    engine = {"p_max": 30, "must_run": True, "ramp_up": 10, "marginal_cost": 9, "initial": {"power": 0}}
+    roof = {"output": 20, "curtailable": False, "failure_probability": [0, 0.5, 0]}
+    sink = {"capacity": 99, "initial_energy": 0, "charge_max": room, "discharge_max": 0}
+    result = solve(town([20] * 3, generators={"G": engine}, renewables={"roof": roof}, storage={"B": sink}))
+    test = mgflow.stress(result, 3, random_failures=True)
+    assert mgflow.summary(test)["survival_probability"][0] == 1
+    assert ("only if a surplus can be dumped" in " ".join(report.stress_verdict(result, test))) == needs_surplus
+
+
 def test_the_verdict_names_the_units_that_it_takes_as_perfect():
     result = solve(
         town([1, 1], generators={"G": STANDBY | {"failure_probability": 0.25}, "H": STANDBY | {"p_max": 0.5}})

@@ -5,6 +5,7 @@ import pytest
 from sites import random_site, solve, town
 
 import mgflow
+from mgflow import report
 
 BATTERY = {"capacity": 4.5, "charge_max": 9, "discharge_max": 9, "initial_energy": 4.5, "wear_cost": 0.01}
 CHEAP = {"p_max": 10, "marginal_cost": 0.5}
@@ -100,3 +101,12 @@ def test_hours_survived_is_the_longest_test_that_sheds_nothing(seed):
     passes = np.array([stress(result, length * step)["shed_energy"] for length in range(1, 7)]) == 0
     expected = step * np.minimum(passes.cumprod(axis=0).sum(axis=0), np.arange(6, 0, -1))
     assert stress(result, step)["hours_survived"] == expected.tolist()
+
+
+def test_the_verdict_says_that_a_redispatch_limit_was_left_out():
+    """Held to the plan's 0 kW, the engine gives nothing in the study's runs. The stress test lets it give 10."""
+    site = town([10], generators={"G": {"p_max": 10, "marginal_cost": 9, "must_run": True}})
+    site["loads"]["ward"] = {"demand": 0, "priority": 2}
+    plan = solve(site, "islanding", duration=1, min_priority=2, redispatch_limit=0)
+    said = report.stress_verdict(plan, mgflow.stress(plan, 1, min_priority=1))
+    assert said[0].startswith("Yes") and "must also withstand: its redispatch_limit." in " ".join(said)

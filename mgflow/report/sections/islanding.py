@@ -7,7 +7,7 @@ import xarray as xr
 
 from mgflow import prose
 from mgflow.clock import whole_periods
-from mgflow.report import wording
+from mgflow.report import adjoining, wording
 from mgflow.report.answers import NO, NOT_TESTED, YES, Answer
 from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, Mark, Panel
@@ -61,7 +61,9 @@ def answer(result: xr.Dataset) -> Answer:
         claim = f"there is energy for {loads} for {wording.full_hours(asked)}, but maybe nothing to take over the load."
         return Answer(NOT_TESTED, claim, "the takeover is not shown", asked=asked, is_open=True)
     doubts, note = pickup_notes(figures, method.get("response_time")), f"{wording.hours(asked)} {'; '.join(terms)}"
-    return Answer(YES, f"{claim}.", note, doubts=doubts, asked=asked, hours=asked)
+    edges = (result[f"run_{key}"].values for key in ("outage_start", "outage_end", "end"))
+    details = adjoining.caution(result, adjoining.left_without_grid(with_tail(result), *edges), "Lengthen `recovery`.")
+    return Answer(YES, f"{claim}.", note, details, doubts + [adjoining.DOUBT] * len(details), asked, asked)
 
 
 def _failure(result: xr.Dataset, method: dict[str, Any], loads: str) -> Answer:

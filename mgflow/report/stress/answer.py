@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mgflow import prose
-from mgflow.report import wording
+from mgflow.report import adjoining, wording
 from mgflow.report.answers import NO, NOT_TESTED, YES, Answer
 from mgflow.report.stress.outcome import Outcome, shed_and_wanted, stored_run
 from mgflow.report.terms import (
@@ -68,15 +68,26 @@ def _answer(result: xr.Dataset, stress: xr.Dataset, outcome: Outcome) -> Answer:
     doubts = [text for text in doubts if text != FLAWS["dark_start"] or figures.get("response_time") is None]
     terms = [*outcome.handicaps, *accepted_break(figures, figures.get("response_time"))]
     surplus = ["but only if its surplus can be dumped"] * any(figures["surplus_energy"])
+    unfinished = _unfinished(result, outcome)
+    doubts += [adjoining.DOUBT] * len(unfinished)
     return Answer(
         YES,
         ", ".join([claim, begins, *terms, *surplus]) + ".",
         "; ".join([f"{wording.hours(asked)} {begins}", *terms]),
-        [_endurance(result, outcome)],
+        [_endurance(result, outcome), *unfinished],
         doubts + pickup_notes(figures, figures.get("response_time")),
         asked,
         hours,
     )
+
+
+def _unfinished(result: xr.Dataset, outcome: Outcome) -> list[str]:
+    if "grid_available" not in result or "wrap" not in outcome.figures:
+        return []
+    start, step = np.flatnonzero(~outcome.reaches_end[: outcome.full]), result.attrs["step"]
+    end, shown = start + round(outcome.duration / step), start + (outcome.hours[start] / step).round()
+    starts = adjoining.left_without_grid(outage_span(result, outcome.figures), start, end, shown)
+    return adjoining.caution(result, starts, "The test ends with its own duration.")
 
 
 def staying_dark(result: xr.Dataset, outcome: Outcome) -> np.ndarray:

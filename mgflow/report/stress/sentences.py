@@ -16,6 +16,8 @@ from mgflow.report.terms import LATER_FAILURE, LOCKED, cut_short, describe_error
 from mgflow.results import study_of
 from mgflow.results.runs import failed_units
 
+DUMPED = "That chance holds only if a surplus can be dumped: slow units run above the load, to be ready for a failure."
+
 
 def figures_found(result: xr.Dataset, stress: xr.Dataset) -> list[str]:
     """What follows the answer: the fuel to keep, and the chance of lasting."""
@@ -35,6 +37,7 @@ def _easier(result: xr.Dataset, outcome: Outcome) -> list[str]:
     spared = [name for name in units if name and name not in [*outcome.failing, *tested["without"]]]
     parts = [describe_error(error)] if error else []
     parts += [f"the loss of {wording.listing(spared, 'or')}"] if spared else []
+    parts += ["its redispatch_limit"] * (method.get("redispatch_limit") is not None)
     return [f"This test leaves out what the study must also withstand: {', and '.join(parts)}."] * bool(parts)
 
 
@@ -84,6 +87,7 @@ def _chance(result: xr.Dataset, outcome: Outcome) -> list[str]:
         f"When units also fail at random, the chance of lasting {wording.hours(outcome.duration)} is {mean} on "
         f"average, and {least} from {wording.when(result, start)}.",
         *[f"That takes as perfect what has no failure probability: {prose.listing(perfect, most=20)}."] * bool(perfect),
+        *[DUMPED] * outcome.figures.get("chance_needs_surplus", False),
     ]
 
 
