@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from mgflow.cli import terminal
+from mgflow.cli.delivery import Delivery
 from mgflow.cli.options import AsJson, Extend, OutFolder, ScheduleOnly, Settings, read_settings, require_folder
-from mgflow.errors import InputError, NoSchedule
+from mgflow.errors import InputError
 from mgflow.files import at_home, remove_files
 
 
@@ -45,38 +47,27 @@ def replan(
     print_summary = terminal.summary_printer(context, as_json)
     require_folder(out)
     with terminal.refusing(out), terminal.progress("Reading the earlier plan") as progress:
-        from mgflow import case_files, failure, pipeline, replanning, report, results
+        from mgflow import case_files, replanning
         from mgflow.extension import Extension
 
-        # Where the new plan takes the place of the earlier one, only a plan that has passed may do so.
-        is_in_place, title = case_files.case_folder(result).resolve() == out.resolve(), "Re-plan"
+        _keep_site_file(out)
+        is_in_place = case_files.case_folder(result).resolve() == out.resolve()
+        delivery = Delivery(out, "Re-plan", print_summary, schedule_only, figures, keeps_earlier=is_in_place)
         with _withdrawing_setpoints(out, is_in_place):
             extension, readings = Extension.of(extend), list(map(_reading, measured or []))
-            try:
-                plan = replanning.new_plan(
-                    result, at, readings, grid_down, read_settings(settings), extension, progress
-                )
-            except NoSchedule as error:
-                failure.complete(error, extension, progress, solves=not schedule_only)
-                written = [] if is_in_place else case_files.write_failure(error, out)
-                if not (is_in_place or schedule_only):
-                    written.append(report.write_failure_report(error, out, title).name)
-                print_summary(results.failure_summary(error))
-                raise terminal.Refusal(error, written) from None
-            if is_in_place and (violations := results.summary(plan)["audit"]["violations"]):
-                print_summary(results.summary(plan))
-                terminal.require_passed(violations, "the new schedule, which was not written,")
-            if schedule_only:
-                written, stress = case_files.write_result(plan, out), None
-            else:
-                plan = pipeline.evaluate(plan, progress, extend=extension)
-                written, stress = case_files.write_with_pages(plan, out, title, progress, figures=figures)
-    summary = results.summary(plan)
-    print(*report.verdict(plan, stress), sep="\n")
-    terminal.warn(summary["warnings"])
-    terminal.list_files(out, written)
-    print_summary(summary)
-    terminal.require_passed(summary["audit"]["violations"], "this schedule")
+            changes = readings, grid_down, read_settings(settings)
+            find = partial(replanning.new_plan, result, at, *changes, extension, progress)
+            delivered = delivery.write(find, extension, progress)
+    delivery.announce(*delivered)
+
+
+def _keep_site_file(out: Path) -> None:
+    from mgflow.results.site_file import SITE_FILE, has_sized_site
+
+    if has_sized_site(out):
+        raise InputError(
+            f"{out} holds a sizing, whose {SITE_FILE} the re-plan would remove. Give --out another folder."
+        )
 
 
 def _reading(text: str) -> dict[str, Any] | str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mgflow.cli import terminal
+from mgflow.cli.delivery import Delivery
 from mgflow.cli.options import (
     AsJson,
     Extend,
@@ -18,9 +19,11 @@ from mgflow.cli.options import (
     read_settings,
     require_folder,
 )
-from mgflow.errors import InputError, NoSchedule
+from mgflow.errors import InputError
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from mgflow.spec import Study
 
 NAMES_SHOWN = 5
@@ -46,34 +49,21 @@ def solve(
     require_fit(chosen)
     require_folder(out)
     _keep_state_file(chosen, out)
+    delivery = Delivery(out, title, print_summary, schedule_only)
     with terminal.refusing(out), terminal.progress("Reading the inputs") as progress:
-        from mgflow import case_files, failure, pipeline, report, results
+        from mgflow import pipeline
         from mgflow.extension import Extension
         from mgflow.inputs import prepare
 
         _keep_site_file(chosen, out)
         extension = Extension.of(extend)
-        try:
+
+        def find() -> xr.Dataset:
             inputs = prepare(chosen)
-            result = pipeline.solve_case(inputs, pipeline.make_scenarios(inputs), progress, extend=extension)
-        except NoSchedule as error:
-            failure.complete(error, extension, progress, solves=not schedule_only)
-            written = case_files.write_failure(error, out)
-            if not schedule_only:
-                written.append(report.write_failure_report(error, out, title).name)
-            print_summary(results.failure_summary(error))
-            raise terminal.Refusal(error, written) from None
-        if schedule_only:
-            written, stress = case_files.write_result(result, out), None
-        else:
-            result = pipeline.evaluate(result, progress, extend=extension)
-            written, stress = case_files.write_with_pages(result, out, title, progress)
-    summary = results.summary(result)
-    print(*report.verdict(result, stress), sep="\n")
-    terminal.warn(summary["warnings"])
-    terminal.list_files(out, written)
-    print_summary(summary)
-    terminal.require_passed(summary["audit"]["violations"], "this schedule")
+            return pipeline.solve_case(inputs, pipeline.make_scenarios(inputs), progress, extend=extension)
+
+        delivered = delivery.write(find, extension, progress)
+    delivery.announce(*delivered)
 
 
 def _keep_state_file(study: Study, out: Path) -> None:

@@ -150,3 +150,12 @@ def test_the_manuals_daily_job(tmp_path):
     assert stale.returncode == 2 and "Read the meters again" in stale.stderr and not setpoints.exists()
     assert run(now, "--grid-down", "2h", "--schedule-only").returncode == 0
     assert read(setpoints)["usable"] and not read(setpoints)["periods"][0]["grid"]["available"]
+
+
+def test_a_replan_never_removes_a_sized_site(call, tmp_path):
+    sizing = {"choose": {"storage.battery.capacity": {"price": 1, "life": 10, "max": 20}}}
+    study = mgflow.parse_study({"site": SITE, "method": {"name": "economic"}, "sizing": sizing})
+    mgflow.write_result(mgflow.solve(study), folder := tmp_path / "sized")
+    before = contents(folder)
+    status, error = call("replan", folder, "--at", 1, "--out", folder)
+    assert status == 2 and "site.yaml" in error and contents(folder) == before
