@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from mgflow.clock import spells
 from mgflow.inputs.fuel_use import planned_running
 from mgflow.report import wording
 
 NEGLIGIBLE = 0.01  # of a store's rating
-MOVED_WITHIN = 12.0  # hours: two switches that lie nearer count as one that has moved
+MOVED_WITHIN = 12.0  # hours: two spells of running that lie nearer count as one that has moved
 
 
 class Change(NamedTuple):
@@ -23,8 +24,8 @@ def describe_changes(earlier: xr.Dataset, period: int, later: xr.Dataset, shared
     for name in (name for name in new if name in old):
         # Both are told from how the unit really stands.
         now = old[name][period] if np.isnan(new[name][0]) else new[name][0]
-        before, after = (np.append(now, states[1:][:shared]) for states in (old[name][period:], new[name]))
-        found += _switches(later, name, np.diff(before), np.diff(after))
+        before, after = (np.append(now, states[1:][:shared]) == 1 for states in (old[name][period:], new[name]))
+        found += _switches(later, name, before, after)
     for index, name in enumerate(later["storage"].values.tolist()):
         if name in earlier["storage"].values:
             found += _storage(later, index, _net(earlier.sel(storage=name))[period:][:shared])
@@ -47,19 +48,39 @@ def _states(result: xr.Dataset) -> dict[str, np.ndarray]:
 
 
 def _switches(later: xr.Dataset, name: str, before: np.ndarray, after: np.ndarray) -> list[Change]:
-    """`before` and `after` are 1 at a start and -1 at a stop."""
-    found, most = [], MOVED_WITHIN / later.attrs["step"]
-    for verb, sign in (("start", 1), ("stop", -1)):
-        old, new = (np.flatnonzero(each == sign).tolist() for each in (before, after))
-        dropped, added = set(old) - set(new), set(new) - set(old)
-        near = [(abs(one - other), one, other) for one in added for other in dropped if abs(one - other) <= most]
-        for _, at, was in sorted(near):
-            if at in added and was in dropped:
-                found.append(Change(min(at, was), f"{verb.title()} {name} at {_pair(later, at, was)}."))
-                added, dropped = added - {at}, dropped - {was}
-        found += [Change(at, f"{verb.title()} {name} at {wording.when(later, at)}, which is new.") for at in added]
-        found += [Change(was, f"Do not {verb} {name} at {wording.when(later, was)}.") for was in dropped]
-    return found
+    """`before` and `after` say whether the unit runs, from the period before the first."""
+    old, new = ([(first - 1, end - 1) for first, end in spells(states)] for states in (before, after))
+    dropped, added, found, last = set(old), set(new), [], len(after) - 1
+    apart = [(max(one[0], other[0]) - min(one[1], other[1]), one, other) for one in new for other in old]
+    for gap, spell, was in sorted(apart, key=lambda pair: (max(pair[1][0], pair[2][0]) >= 0, pair)):
+        if gap * later.attrs["step"] <= MOVED_WITHIN and spell in added and was in dropped:
+            added, dropped = added - {spell}, dropped - {was}
+            found += _moved(later, name, spell, was, last)
+    for first, end in added:
+        times = wording.between(later, first, end) if end < last else f"from {wording.when(later, first)}"
+        found.append(Change(first, f"Run {name} {times}, which is new."))
+    return found + [
+        Change(first, f"Do not start {name} at {wording.when(later, first)}.")
+        for first, _ in dropped
+        if not after[first + 1]
+    ]
+
+
+def _moved(later: xr.Dataset, name: str, spell: tuple[int, int], was: tuple[int, int], last: int) -> list[Change]:
+    """A spell that ends at `last` may go on after the hours that both plans cover."""
+    (start, stop), (old_start, old_stop) = spell, was
+    found = [Change(min(start, old_start), f"Start {name} at {_pair(later, start, old_start)}.")] * (start != old_start)
+    if stop == old_stop:
+        return found
+    if stop == last:
+        text = f"Keep {name} running past {wording.when(later, max(start, old_stop))}."
+    elif old_stop == 0:
+        text = f"Keep {name} running until {wording.when(later, stop)}."
+    elif old_stop == last:
+        text = f"Stop {name} at {wording.when(later, stop)}, which is new."
+    else:
+        text = f"Stop {name} at {_pair(later, stop, old_stop)}."
+    return [*found, Change(max(min(stop, old_stop), start), text)]
 
 
 def _pair(later: xr.Dataset, at: int, was: int) -> str:

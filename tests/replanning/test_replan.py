@@ -346,9 +346,13 @@ def test_a_store_that_is_measured_under_its_reserve_may_stop_discharging():
 
 
 def rest_of(result, period):
-    """What a plan costs from a period on."""
+    """What a plan costs from a period on. A pump that began before its window has paid for the hours up to it."""
     head = result.isel(time=slice(period), month=slice(int(result["grid_month"][period - 1]) + 1))
-    return figure(result) - sum(cost_breakdown(head).values())
+    opens, first, end, closes = (int(result[f"task_{key}"][0]) for key in ("opens", "first", "end", "closes"))
+    has_begun = float(head["flexible_power"].sum()) > 1e-6
+    widened = (0 if has_begun else max(first - max(opens, period), 0)) + max(closes - max(end, period), 0)
+    penalty = widened and widened * result.attrs["step"] * float(result["flexible_shift_penalty"][0])
+    return figure(result) - sum(cost_breakdown(head).values()) + penalty
 
 
 @pytest.mark.parametrize("seed", [0, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 4, 5))])
@@ -357,7 +361,27 @@ def test_with_nothing_changed_the_rest_costs_what_it_did(seed):
         (random_real_site if seed % 2 else random_site)(seed),
         int(np.random.default_rng(seed).integers(1, 7)),
     )
-    site["flexible_loads"]["pump"].pop("shift_penalty", None)  # its cost belongs to no one period
     step = site["time"]["step"]
+    if seed % 4 < 2:  # a narrow window that is cheap to widen
+        site["flexible_loads"]["pump"] |= {"window": [3 * step, 5 * step], "shift_penalty": 0.5}
     first = solve(site, "islanding", duration=2 * step, min_priority=2) if seed % 3 else solve(site)
     assert figure(replan(first, period * step)) == pytest.approx(rest_of(first, period), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "measured", "changes"),
+    [
+        (".##...", "......", None, ["Do not start diesel at hour 1."]),
+        ("......", ".##...", None, ["Run diesel from hour 1 to hour 3, which is new."]),
+        (".#.#..", ".###..", None, ["Stop diesel at hour 4, not hour 2."]),
+        (".##...", ".#####", None, ["Keep diesel running past hour 3."]),
+        ("......", "##....", {"diesel.running": True}, ["Keep diesel running until hour 2."]),
+        ("###...", "......", {"diesel.running": True}, ["Stop diesel at hour 0, not hour 3."]),
+    ],
+)
+def test_changes_are_told_by_spells_of_running(old, new, measured, changes):
+    """The diesel runs in the hours marked #, when the grid is dearer than it."""
+    old, new = ([5 if mark == "#" else 1 for mark in marks] for marks in (old, new))
+    diesel = {"p_min": 10, "p_max": 10, "marginal_cost": 2, "initial": {"running": False}}
+    first = solve(town([10] * 6, old, generators={"diesel": diesel}))
+    assert figure(replan(first, 0, measured, site__grid__price=new), "replan")["changes"] == changes
