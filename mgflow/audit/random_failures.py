@@ -39,7 +39,7 @@ def check_chances(site: Site, stress: xr.Dataset, terms: Mapping[str, Any], end:
     which = np.repeat(np.arange(len(starts)), [len(counts) for _, counts in drawn])
     draws, start = np.bincount(which, weight).astype(int), starts[which]
     for row, lost in enumerate(losses):
-        runs = StressRuns(site, xr.Dataset(), terms, "random", lost)
+        runs = StressRuns(site, stress, terms, "run", lost)
         holds = np.zeros(len(start), dtype=bool)
         for held, block in runs.lasting(order[row, start].astype(int), start, end[start] - start, fails_at):
             block.check("survival_probability", site.step * runs.harm(block), None, "{} is shed", "energy")

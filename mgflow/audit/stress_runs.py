@@ -16,7 +16,8 @@ from mgflow.audit.runs import Runs
 from mgflow.audit.shed import counted
 from mgflow.audit.site import Site
 from mgflow.audit.stored import read_array, read_indices
-from mgflow.island.runs import ABSENT, STORED, replay, replay_lasting
+from mgflow.island.failing import replay_lasting
+from mgflow.island.runs import ABSENT, STORED, replay
 from mgflow.island.site import Island
 
 KINDS = ("generator", "storage", "renewable")
@@ -82,7 +83,10 @@ class StressRuns:
     ) -> Iterator[tuple[np.ndarray, Dispatch]]:
         """The runs that the rule claims to last, and their indices. `fails_at` is (run, unit), in periods."""
         island, edges = Island(self.site.dataset, self.terms, self.lost), [len(self.site.names(k)) for k in KINDS]
-        for held, runs in replay_lasting(island, start, order, length, fails_at.T):
+        is_missing = np.isin([name for kind in KINDS for name in self.site.names(kind)], island.without)
+        fails_at = np.where(is_missing, length[:, None], fails_at)  # what is missing cannot fail
+        stored = self.stored.dataset if self.stored else xr.Dataset()
+        for held, runs in replay_lasting(island, start, order, length, fails_at.T, stored):
             block = self._runs(runs, "run", "run", "offset").dispatch(np.arange(len(held)), *self._conditions)
             by_kind = np.split(fails_at[held, None], np.cumsum(edges[:-1]), axis=2)
             self._check(block, dict(zip(KINDS, by_kind, strict=True)))

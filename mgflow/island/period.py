@@ -68,7 +68,8 @@ class Period:
         rows = self.island.loads.flexible
         least, most = flexible_range(self.island, self.state.backlog, self.period)
         waits = self.island.loads.counts[rows] & (self.lost[rows] == 0)
-        self.demand[rows], self.sooner[rows] = np.where(waits, least, self.demand[rows]), waits * (most - least)
+        as_planned = np.where(self.island.loads.counts[rows], self.demand[rows], self.demand[rows].clip(least, most))
+        self.demand[rows], self.sooner[rows] = np.where(waits, least, as_planned), waits * (most - least)
 
     def _drive(self) -> None:
         island, units, drive = self.island, self.units, self.order.drive

@@ -18,8 +18,6 @@ from mgflow.scenarios.outages import describe_runs
 STORED, ABSENT = -1, -2
 # Periods times units in the runs that are held at once.
 BLOCK_CELLS = 1_000_000
-# As a multiple of the rule's own. It is half of the audit's tolerance.
-SOLVER_ROUND_OFF = 500
 
 
 def blocks(island: Island, length: np.ndarray) -> Iterator[np.ndarray]:
@@ -52,16 +50,6 @@ def play(island: Island, order: Order, start: np.ndarray, length: np.ndarray) ->
     if order.fuel != Fuel.TO_THE_END and not order.is_open:
         trim(island, whole, start, order.dropped)
     return whole
-
-
-def is_harmless(island: Island, flows: Flows, state: State) -> np.ndarray:
-    """(run,): whether a period sheds nothing that counts, and leaves the `state` within its limits.
-
-    A cheapest plan has nothing to spare, so the solver's round-off must not count as a failure.
-    """
-    shed = (flows.shed * island.loads.counts).sum(axis=0) * min(island.step, 1)
-    holds = (shed <= SOLVER_ROUND_OFF * island.round_off) & ~flows.is_unsound
-    return holds & (state.left >= -SOLVER_ROUND_OFF * island.limits.round_off).all(axis=0)
 
 
 def joined(periods: Sequence[Flows], length: np.ndarray) -> Flows:
@@ -99,6 +87,24 @@ def as_runs(island: Island, flows: Flows, start: np.ndarray, length: np.ndarray)
     return describe_runs(start, start + length, start, start + length).assign(found)
 
 
+def stored_flow(runs: xr.Dataset, name: str) -> np.ndarray:
+    """(unit, run, offset), and 0 after a run's end."""
+    return np.moveaxis(np.nan_to_num(np.atleast_3d(runs.variables[f"run_{name}"].values)), -1, 0)
+
+
+def stored_draw(island: Island, runs: xr.Dataset) -> np.ndarray:
+    """(limit, run, offset): what stored runs draw on each limit."""
+    start, offset, emergency = (
+        runs["run_first"].values,
+        np.arange(runs.sizes["offset"]),
+        stored_flow(runs, "emergency_power"),
+    )
+    on = island.generators.on.take(start[:, None] + offset, axis=1, mode="clip")
+    on &= offset < np.minimum(runs["run_end"].values - start, island.limits.fuelled[:, start])[..., None]
+    power = stored_flow(runs, "generator_power") * on + emergency * (emergency > 100 * island.round_off)
+    return island.limits.drawn(power, on)
+
+
 def replay(
     island: Island, start: np.ndarray, order: np.ndarray, planned: np.ndarray, length: np.ndarray
 ) -> Iterator[tuple[np.ndarray, xr.Dataset]]:
@@ -108,21 +114,3 @@ def replay(
         for block in (alike[part] for part in blocks(island, planned[alike])):
             flows = play(island, Order.of(code), start[block], planned[block])
             yield start[block], as_runs(island, flows, start[block], np.minimum(planned, length)[block])
-
-
-def replay_lasting(
-    island: Island, start: np.ndarray, order: np.ndarray, length: np.ndarray, fails_at: np.ndarray
-) -> Iterator[tuple[np.ndarray, xr.Dataset]]:
-    """The runs that do no harm, and their indices. `fails_at` is (unit, run): the periods for which each works."""
-    for code in np.unique(order).tolist():
-        alike, told = np.flatnonzero(order == code), Order.of(code)
-        for block in (alike[part] for part in blocks(island, length[alike])):
-            first, span, holds, periods = start[block], length[block], np.ones(len(block), dtype=bool), []
-            state = State.found(island, first, first + span)
-            for offset, held in enumerate(reserves(island, told, first, span)):
-                state.intact = offset < fails_at[:, block]
-                flows, state = Period(island, told, state).dispatch(held)
-                holds &= is_harmless(island, flows, state) | (offset >= span)
-                periods.append(flows)
-            if holds.any():
-                yield block[holds], as_runs(island, joined(periods, span), first, span).isel(run=holds)

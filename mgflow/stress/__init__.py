@@ -29,9 +29,7 @@ def stress_plan(
         refuse_unplayable(trials[0].island)
     outcome = Outcome(trials)
     figures |= outcome.figures(result)
-    test = outcome.proofs()
-    if options.random_failures:
-        chances, variables = outcome.chances()
-        figures, test = figures | chances, test.assign(variables)
+    chances, variables = outcome.chances() if options.random_failures else ({}, {})  # it may store further runs
+    figures, test = figures | chances, outcome.proofs().assign(variables)
     names = {name: result[name] for name in test.dims if name in result.coords and name != "run"}
     return with_summary(test.assign_coords(names), **settings, power_unit=result.attrs["power_unit"], **figures)

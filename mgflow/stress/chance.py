@@ -13,13 +13,16 @@ import numpy as np
 import xarray as xr
 
 from mgflow.errors import InputError
+from mgflow.island.failing import AFTER_GUIDE, Guide, is_harmless
 from mgflow.island.merit import reserves
 from mgflow.island.period import Period
-from mgflow.island.runs import is_harmless
+from mgflow.island.runs import STORED
 from mgflow.island.site import Island
 from mgflow.island.state import Charge, Drive, Fuel, Order, State
 from mgflow.island.units import reader
 from mgflow.scenarios.failures import per_period
+from mgflow.stress.harm import Harm
+from mgflow.stress.proofs import gathered
 from mgflow.stress.trial import Trial
 
 STAGE = "Letting units fail at random"
@@ -55,11 +58,12 @@ def refuse_unplayable(island: Island) -> None:
         )
 
 
-def lasting_chance(trial: Trial, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def lasting_chance(tested: Harm) -> tuple[np.ndarray, np.ndarray]:
     """(start, offset): the chance that nothing counted is shed until that period's end, or the outage's.
 
-    And for each start the code of the order that reaches it.
+    And for each start the code of the order that reaches it, or STORED where the tested run is the guide.
     """
+    trial, length = tested.trial, tested.length
     island, start = trial.island, np.arange(len(length))
     best, codes = np.full((len(start), length.max()), -1.0), np.zeros(len(start), dtype=np.int32)
     is_short = np.zeros(len(start), dtype=bool)
@@ -70,6 +74,12 @@ def lasting_chance(trial: Trial, length: np.ndarray) -> tuple[np.ndarray, np.nda
             is_short[tried] |= runs_out
             is_better = found[:, -1] > best[tried, -1] + WORTH_DUMPING * dumps(order.code)
             best[tried[is_better]], codes[tried[is_better]] = found[is_better], order.code
+    # Below the chance that nothing fails, the rule has missed the way through that the tested run found.
+    guided = Histories(trial, AFTER_GUIDE, length)
+    if len(tried := start[tested.is_harmless & (best[:, -1] < guided.unbroken() - WIDEST / 3)]):
+        tested.proofs.store(tried)
+        guided.guide = Guide(island, gathered([list(tested.proofs.stored())], [""], "run", "run", "offset"))
+        best[tried], codes[tried] = _bracketed(guided, tried)[0], STORED
     return best, codes
 
 
@@ -85,7 +95,7 @@ def _orders(island: Island) -> Iterator[Order]:
 
 def dumps(code: int) -> bool:
     """Whether an order holds slow units high even into a surplus."""
-    return Order.of(code).drive >= Drive.HIGH
+    return code != STORED and Order.of(code).drive >= Drive.HIGH
 
 
 def _bracketed(histories: "Histories", start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -121,6 +131,13 @@ class Histories:
         sizes = units.p_max * units.has_ramps, island.stores.capacity, most_drawn[:, None]
         self.sizes = np.vstack([*sizes, island.step * island.loads.p_max.max(axis=1, keepdims=True)])
         self.random = np.random.default_rng(0)
+        self.guide: Guide | None = None
+
+    def unbroken(self) -> np.ndarray:
+        """(start,): the chance that no unit fails."""
+        start = np.arange(len(self.length))
+        hazard = np.append(0, -np.log(np.maximum(1 - self.risk, 1e-300)).sum(axis=0).cumsum())
+        return (1 - self.start_risk[:, start]).prod(axis=0) * np.exp(hazard[start] - hazard[start + self.length - 1])
 
     def follow(self, start: np.ndarray, cells: int, merge: np.ufunc) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The chances; whether fuel ran out; and whether any histories were merged that were not the same."""
@@ -159,6 +176,8 @@ class Histories:
             is_low = (state.left < limits.full_load).any(axis=0)
             flows, state = Period(island, self.order, state).dispatch(held[offset].take(run, axis=1))
             holds = is_harmless(island, flows, state)
+            if self.guide:
+                holds |= self.guide.lead(state, start[run], offset)
             short += np.bincount(run, weight * (is_low & ~holds), len(start))
             lasting = np.minimum(np.bincount(run, weight * holds, len(start)), chance[:, offset - 1] if offset else 1)
             chance[:, offset] = np.where(offset < length, lasting, chance[:, offset - 1])
@@ -197,7 +216,7 @@ class Histories:
         assert state.intact is not None
         parts = state.power, state.energy, state.left, -state.backlog
         values, matters = np.vstack(parts), self.sizes[:, 0] > 0
-        cell = np.floor(values[matters] * (cells * (1 - 1e-9) / self.sizes[matters])).astype(np.int32)
+        cell = np.floor(values[matters] * (cells * (1 - 1e-9) / self.sizes[matters])).astype(np.int64)
         keys = np.vstack([*[cell] * (cells > 1), np.packbits(state.intact, axis=0), run])
         rank = np.lexsort(keys)
         first = np.flatnonzero(np.append(True, (np.diff(keys[:, rank], axis=1) != 0).any(axis=0)))

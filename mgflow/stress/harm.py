@@ -1,12 +1,13 @@
 """The run of least harm from each start. The rule makes runs, bounds prove them the best, and the rest need an LP."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
 import xarray as xr
 
-from mgflow.island.runs import ABSENT, blocks, play
+from mgflow.island.runs import ABSENT, blocks, play, stored_draw, stored_flow
 from mgflow.island.site import Island
 from mgflow.island.state import Charge, Drive, Fuel, Order
 from mgflow.island.trimming import overdraft
@@ -77,17 +78,10 @@ class Harm:
     def take(self, runs: xr.Dataset) -> None:
         """Runs from the solver, where they do better."""
         island, start = self.trial.island, runs["run_first"].values
-
-        def flow(name: str) -> np.ndarray:
-            return np.moveaxis(np.nan_to_num(np.atleast_3d(runs.variables[f"run_{name}"].values)), -1, 0)
-
+        flow = partial(stored_flow, runs)
         shed = island.loads.of_level @ np.vstack([flow("load_shed"), flow("flexible_shed")]).sum(axis=2)
         figures = np.vstack([flow("storage_released").sum(axis=(0, 2)), shed, flow("surplus").sum(axis=2)])
-        offset, emergency = np.arange(runs.sizes["offset"]), flow("emergency_power")
-        on = island.generators.on.take(start[:, None] + offset, axis=1, mode="clip")
-        on &= offset < np.minimum(self.length[start], island.limits.fuelled[:, start])[..., None]
-        power = flow("generator_power") * on + emergency * (emergency > 100 * island.round_off)
-        is_better = self._keep_better(start, island.step * figures, island.limits.drawn(power, on).sum(axis=2))
+        is_better = self._keep_better(start, island.step * figures, stored_draw(island, runs).sum(axis=2))
         self.proofs.take_runs(runs, self.length[start], is_better)
 
     def _keep_better(self, start: np.ndarray, figures: np.ndarray, drawn: np.ndarray) -> np.ndarray:

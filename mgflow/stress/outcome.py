@@ -132,9 +132,7 @@ class Outcome:
 
         For the audit, each loss's own chance and order are stored too.
         """
-        by_loss, orders = map(
-            np.array, zip(*(lasting_chance(trial, self.length) for trial in self.trials), strict=True)
-        )
+        by_loss, orders = map(np.array, zip(*map(lasting_chance, self.tested), strict=True))
         chance = by_loss.min(axis=0)
         counts = self.length[:, None] > np.arange(chance.shape[1])
         counts &= (self.length == self.length.max())[:, None] | (not len(self.full))

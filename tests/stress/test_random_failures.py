@@ -98,6 +98,14 @@ def test_round_off_in_a_plan_with_nothing_to_spare_is_no_failure():
     assert chances(town([20], generators={"G": unit}, storage={"B": battery}), 1) == pytest.approx([0.9])
 
 
+def test_the_only_way_through_is_followed_until_a_unit_fails():
+    """The store that leaves after an hour must go first. Sharing the load between the two would fail in the second."""
+    store = {"capacity": 10, "initial_energy": 10, "charge_max": 0, "discharge_max": 10}
+    stores = {"bus": store | {"available": [True, False], "failure_probability": 0.5}}
+    stores["battery"] = store | {"failure_probability": 0.2}
+    assert chances(town([10, 10], storage=stores), 2) == pytest.approx([0.8, 1])
+
+
 @pytest.fixture(scope="module")
 def tested():
     """Either unit carries the load, and the battery does for an hour."""
