@@ -23,9 +23,9 @@ REPEAT = 5
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     seconds = []
     for _ in range(REPEAT):
-        started = time.perf_counter()
+        started = time.process_time()
         outcome = work()
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     return median(seconds), outcome
 
 
