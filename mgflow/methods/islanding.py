@@ -170,7 +170,8 @@ def solve_runs(
     preference = problem.ranking.harm(problem.runs)
     objectives = extended(problem.model, problem.objectives, inputs, scenarios, extension)
     if method.algorithm == "auto":
-        add_islands(problem.span, scenarios, study)
+        if not method.foresight:  # such a run fills its stores first, so an island would only add rows
+            add_islands(problem.span, scenarios, study)
         tighten(problem.plan, has_failures=any(failed_units(scenarios)))
     solution = optimise(problem.model, objectives, settings, method.algorithm, preference, progress, method.foresight)
     variables = run_variables(problem.runs, solution)
