@@ -5,7 +5,10 @@ rolling year builds thousands of models, so terms are gathered here as sparse ro
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
+from functools import lru_cache, reduce
+from operator import add
 from typing import Any, Union
 
 import numpy as np
@@ -39,7 +42,7 @@ class Linear:
         if isinstance(value, Linear):
             return value
         constant = np.asarray(value, dtype=float)
-        return Linear(sparse.csr_array((constant.size, 0)), constant)
+        return Linear(_no_terms(constant.size), constant)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -69,7 +72,8 @@ class Linear:
 
     def _pick(self, positions: np.ndarray) -> "Linear":
         flat = np.ravel(positions)
-        return Linear(self.terms[flat], self.constant.ravel()[flat].reshape(np.shape(positions)))
+        terms = self.terms[flat] if self.terms.nnz else _no_terms(len(flat))
+        return Linear(terms, self.constant.ravel()[flat].reshape(np.shape(positions)))
 
     def __getitem__(self, index: Any) -> "Linear":
         return self._pick(self._positions()[index]).along(*index_axes(self.axes, index))
@@ -78,19 +82,25 @@ class Linear:
         return self if shape == self.shape else self._pick(np.broadcast_to(self._positions(), shape))
 
     def __add__(self, other: Operand) -> "Linear":
-        if not isinstance(other, Linear):
-            constant = np.asarray(self.constant + other)
-            return Linear(self.broadcast_to(constant.shape).terms, constant, broadcast_axes(constant.shape, self.axes))
-        constant = np.asarray(self.constant + other.constant)
-        width = max(self.terms.shape[1], other.terms.shape[1])
-        left, right = (side.broadcast_to(constant.shape).terms_over(width) for side in (self, other))
-        return Linear(left + right, constant, broadcast_axes(constant.shape, self.axes, other.axes))
+        sides = [self, other] if isinstance(other, Linear) else [self]
+        constant = np.asarray(self.constant + (other.constant if isinstance(other, Linear) else other))
+        axes = broadcast_axes(constant.shape, *(side.axes for side in sides))
+        sides = [side for side in sides if side.terms.nnz] or [self]
+        width = max(side.terms.shape[1] for side in sides)
+        terms = [side.broadcast_to(constant.shape).terms_over(width) for side in sides]
+        return Linear(reduce(add, terms), constant, axes)
 
     def __mul__(self, factor: np.ndarray | float) -> "Linear":
         constant = np.asarray(self.constant * factor)
         terms = self.broadcast_to(constant.shape).terms
-        factors = np.repeat(np.broadcast_to(factor, constant.shape).ravel(), np.diff(terms.indptr))
-        terms = sparse.csr_array((terms.data * factors, terms.indices, terms.indptr), terms.shape)
+        if terms.nnz:
+            if np.ndim(factor):
+                factor = np.repeat(np.broadcast_to(factor, constant.shape).ravel(), np.diff(terms.indptr))
+            terms = copy(terms)  # scipy's constructor would check the pattern again, at several times this cost
+            terms.data = terms.data * factor
+            if not terms.data.all():
+                terms = terms.copy()
+                terms.eliminate_zeros()
         return Linear(terms, constant, broadcast_axes(constant.shape, self.axes))
 
     __radd__ = __add__
@@ -120,7 +130,8 @@ class Linear:
     def combine(self, weights: sparse.sparray, shape: tuple[int, ...]) -> "Linear":
         """Element i of the result is the sum over j of `weights[i, j]` times element j."""
         matrix = sparse.csr_array(weights)
-        return Linear(matrix @ self.terms, (matrix @ self.constant.ravel()).reshape(shape))
+        terms = matrix @ self.terms if self.terms.nnz else _no_terms(matrix.shape[0])
+        return Linear(terms, (matrix @ self.constant.ravel()).reshape(shape))
 
     def sum(self, axis: int | None = None) -> "Linear":
         positions = self._positions()
@@ -145,6 +156,11 @@ class Linear:
         rows = np.arange(bounds[-1]) + np.repeat(first.ravel() - bounds[:-1], lengths)
         positions = rows * self.shape[1] + np.repeat(unit.ravel(), lengths)
         return self.combine(_adder(positions, bounds, self.constant.size), first.shape)
+
+
+@lru_cache(maxsize=32)
+def _no_terms(size: int) -> sparse.csr_array:
+    return sparse.csr_array((size, 0))
 
 
 def _adder(positions: np.ndarray, bounds: np.ndarray, size: int) -> sparse.csr_array:
