@@ -135,12 +135,14 @@ class Survival:
     def _solve(self, start: np.ndarray) -> None:
         """The harmless beginning of a failed run is itself a proof, and usually the longest, so rounds are few."""
         trial, survived, failed, total = self.trial, self.survived, self.failed, len(start)
-        is_hint, work = np.full(len(failed), self.island.can_be_played), 0
+        # A small test's time goes into building each round, so there one long run beats several short ones.
+        trusts_rule = self.island.can_be_played and not trial.is_small
+        is_hint, work = np.full(len(failed), trusts_rule), 0
         while len(start):
             guess = np.where(
                 failed > self.longest, np.maximum(4 * survived, FIRST_TRY_PERIODS), (survived + failed) // 2
             )
-            if not work and not self.island.can_be_played:
+            if not work and not trusts_rule:
                 guess = np.where(failed > self.longest, guess, failed - 1)
             guess = np.where(is_hint, survived + 1, guess).clip(survived + 1, failed - 1)
             longer = start[guess[start] > trial.length]
