@@ -2,11 +2,12 @@
 
 The baseline is the format's library, told where everything is, with pandas for the stamps and the means. Each read
 has a fresh process. Its processor time counts imports and, for Parquet and NetCDF, the process that runs the library.
+Each figure is the least of several reads, taken in turn.
 """
 
 import argparse
 import json
-import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,7 @@ START = "2026-01-01"
 NEM_START = pd.Timestamp(START, tz=ZONE).tz_convert("Etc/GMT-10").normalize()
 MOST_GROWTH = 12
 MOST_OVER_LIBRARY = 2
+REPEATS = 5
 
 
 def write(name: str, path: Path, times: pd.DatetimeIndex, power: np.ndarray) -> None:
@@ -151,7 +153,8 @@ def read_once(reader: str, name: str, path: Path, days: int) -> None:
         values = from_mgflow(path, days * 24)
     else:
         values = LIBRARIES[name](path).resample("1h").mean().to_numpy()[: days * 24]
-    print(time.process_time() - began + os.times().children_user + os.times().children_system, peak() - before)
+    library_process = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(time.process_time() - began + library_process.ru_utime + library_process.ru_stime, peak() - before)
     np.testing.assert_allclose(values, power_of(days).reshape(-1, 12).mean(axis=1), rtol=1e-6)
 
 
@@ -174,17 +177,18 @@ def main() -> int:
         for name in options.formats:
             # Ten years of XML or xlsx are past the limits on a file's size or cells.
             other = 36 if name in ("xlsx", "green-button") else 3650
-            found = {}
-            for days in (other, 365):
-                path = Path(folder) / f"{days}.{name}"
+            paths = {days: Path(folder) / f"{days}.{name}" for days in (other, 365)}
+            for days, path in paths.items():
                 write(name, path, pd.date_range(START, periods=days * 288, freq="5min", tz=ZONE), power_of(days))
-                found[days] = measure("mgflow", name, path, days)
-            library = measure("library", name, path, 365)[0]
+            reads = [("mgflow", other), ("mgflow", 365), ("library", 365)]
+            rounds = [[measure(reader, name, paths[days], days) for reader, days in reads] for _ in range(REPEATS)]
+            least = np.min(rounds, axis=0)
+            found, library = {other: least[0], 365: least[1]}, least[2][0]
             growth, ratio = found[max(found)] / found[min(found)], found[365][0] / library
             is_met = ratio <= MOST_OVER_LIBRARY and growth.max() <= MOST_GROWTH
             all_met &= bool(is_met)
             print(
-                f"{name:<13}{found[365][0]:5.2f} s, {ratio:4.1f} times the library's {library:.2f} s. "
+                f"{name:<13}{found[365][0]:6.3f} s, {ratio:4.1f} times the library's {library:.3f} s. "
                 f"From {min(found)} to {max(found)} days: {growth[0]:4.1f} times the time, {growth[1]:4.1f} times the "
                 f"memory.  {'met' if is_met else 'MISSED'}",
                 flush=True,

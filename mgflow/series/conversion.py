@@ -48,10 +48,11 @@ class Conversion:
 
     def apply(self, table: Table, column: Column, numbers: np.ndarray, placed: Intervals) -> np.ndarray:
         """The value of each placed interval in the site's unit, before `scale` and `offset`."""
-        values, hours = numbers[placed.rows], (placed.end - placed.begin) / HOUR
+        values, hours = numbers[placed.rows], placed.end - placed.begin
+        hours /= HOUR
         units, source = self._units(table, column)
         self._check_total(column, numbers, placed, list(units))
-        factors = np.ones(len(values))
+        factors: np.ndarray | float = 1.0
         for unit, rows in units.items():
             factor = unit.factor(self.power_unit) / (hours if unit.quantity == "energy" else 1.0)
             factors = np.where(rows[placed.rows], factor, factors)
@@ -134,8 +135,8 @@ class Conversion:
 
     def _check_header(self, column: Column, unit: str, hours: np.ndarray, is_unchanged: bool) -> None:
         found = QUALIFIED_UNIT.search(column.name)
-        if not found and len(hours) and not np.allclose(hours, 24, atol=1):
-            found = PER_DAY.search(column.name)
+        if not found and (per_day := PER_DAY.search(column.name)) and not np.allclose(hours, 24, atol=1):
+            found = per_day
         if not found and not is_unchanged and not unit_in(RATING.sub("", column.name), self.quantity == "price"):
             found = RATING.search(column.name)
         if found:
@@ -194,7 +195,7 @@ class Conversion:
             self.remarks.notes.append("a running total, by its differences")
         elif self.series.cumulative is None and self.quantity == "power":
             # A typical year is laid out of order, and more than once.
-            in_order = numbers if np.bincount(placed.rows).max(initial=0) > 1 else numbers[placed.rows]
+            in_order = numbers if placed.repeats_rows else numbers[placed.rows]
             if looks_like_total(in_order, any(is_energy) or not units):
                 self.remarks.warnings.append(
                     f"has values in {column.label} that keep rising, like a meter's running total, but they were read "

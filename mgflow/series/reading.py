@@ -67,7 +67,8 @@ def read_file(conversion: Conversion, horizon: Horizon, is_load: bool) -> np.nda
     placed = without_repeats(table, placed, numbers, remarks)
     values = conversion.apply(table, column, numbers, placed)
     scale = 1.0 if series.scale is None else series.scale
-    values = values * scale + series.offset
+    values *= scale
+    values += series.offset
     coverage = Coverage(table, column, placed, horizon, stamps.columns if stamps else (), bool(series.where))
     if is_flag:
         _check_flags(coverage, values, series.fill)
@@ -176,8 +177,8 @@ def _check_flags(coverage: Coverage, values: np.ndarray, fill: str | None) -> No
 
 
 def _step_note(placed: Intervals, horizon: Horizon) -> str:
-    lengths = (placed.end - placed.begin)[horizon.meets(placed.begin, placed.end)]
-    lengths = lengths if len(lengths) else placed.end - placed.begin
+    lengths, needed = placed.end - placed.begin, horizon.meets(placed.begin, placed.end)
+    lengths = lengths[needed] if needed.any() and not needed.all() else lengths
     shortest, longest = lengths.min(), lengths.max()
     step = describe_step(shortest) + (f" to {describe_step(longest)}" if longest > shortest else "")
     return f"step {step}" + ", averaged" * bool(shortest < horizon.step) + ", held" * bool(longest > horizon.step)

@@ -199,11 +199,13 @@ def _interpolate(
 def _means(begin: np.ndarray, values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Each value holds until the next begins. A period inside one row gets that row's value exactly."""
     held = np.searchsorted(begin, edges[:-1], side="right") - 1  # the row in force as each period begins
-    inside = slice(held[0] + 1, np.searchsorted(begin, edges[-1]))
-    is_cut = np.append(True, begin[held[1:]] < edges[1:-1])
-    places = held[is_cut] - held[0]
-    cuts = np.insert(begin[inside], np.append(places, len(begin[inside])), edges[np.append(is_cut, True)])
-    pieces = np.insert(values[inside], places, values[held[is_cut]])
-    firsts = np.searchsorted(cuts, edges[:-1])
-    means = np.add.reduceat(pieces * np.diff(cuts), firsts) / np.diff(edges)
+    is_cut = begin[held] < edges[:-1]
+    used = slice(held[0], np.searchsorted(begin, edges[-1]))
+    cuts, pieces = begin[used], values[used]
+    if is_cut.any():
+        places = held[is_cut] - held[0] + 1
+        cuts, pieces = np.insert(cuts, places, edges[:-1][is_cut]), np.insert(pieces, places, values[held[is_cut]])
+    firsts = held - held[0] + np.cumsum(is_cut)
+    cuts, pieces, firsts = cuts[firsts[0] :], pieces[firsts[0] :], firsts - firsts[0]
+    means = np.add.reduceat(pieces * np.diff(cuts, append=edges[-1]), firsts) / np.diff(edges)
     return np.clip(means, np.minimum.reduceat(pieces, firsts), np.maximum.reduceat(pieces, firsts))

@@ -6,7 +6,7 @@ from functools import lru_cache
 from mgflow.series.choice import Tables
 from mgflow.series.faults import FileFault, listed, quoted
 from mgflow.series.formats import aemo, nem12
-from mgflow.series.formats.delimited import decode, split_again, split_text
+from mgflow.series.formats.delimited import as_utf8, opening_of, split_again, split_text
 from mgflow.series.formats.green_button import read_green_button
 from mgflow.series.formats.json_tables import read_json
 from mgflow.series.formats.netcdf import read_netcdf
@@ -14,6 +14,7 @@ from mgflow.series.formats.parquet import read_parquet
 from mgflow.series.formats.workbook import read_workbook
 from mgflow.series.tables.blocks import find_tables
 from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.packed import ERRORS
 from mgflow.spec.encoding import read_bytes
 from mgflow.spec.limits import MAX_CELLS, MAX_FILE_BYTES
 from mgflow.spec.series import FileSeries
@@ -46,7 +47,7 @@ def open_tables(series: FileSeries) -> Tables:
         found = _netcdf_tables(content, series.column)
     else:
         wanted = [text for value in series.where.values() for text in (value if isinstance(value, list) else [value])]
-        text = decode(
+        text = as_utf8(
             content, series.encoding, (series.column or "", *series.where, *wanted, *(series.time_column or ()))
         )
         found = _text_tables(text, series.separator, series.decimal if series.decimal == "," else None)
@@ -66,12 +67,13 @@ def _netcdf_tables(content: bytes, column: str | None) -> Tables:
 
 
 @lru_cache(maxsize=KEPT_FILES)
-def _text_tables(text: str, separator: str | None, decimal: str | None) -> Tables:
-    if XML.match(text):
-        return Tables(read_green_button(text), "channels")
-    if found := JSON.match(text):
-        return Tables(list(map(aemo.on_market_time, read_json(text[found.start(1) :]))), "paths")
-    return _grid_tables(split_text(text, separator or nem12.separator_of(text), decimal), decimal)
+def _text_tables(text: bytes, separator: str | None, decimal: str | None) -> Tables:
+    opening = opening_of(text)
+    if XML.match(opening):
+        return Tables(read_green_button(text.decode(errors=ERRORS)), "channels")
+    if found := JSON.match(opening):
+        return Tables(list(map(aemo.on_market_time, read_json(text.decode(errors=ERRORS)[found.start(1) :]))), "paths")
+    return _grid_tables(split_text(text, separator or nem12.separator_of(opening), decimal), decimal)
 
 
 def _grid_tables(grid: Grid, decimal: str | None) -> Tables:

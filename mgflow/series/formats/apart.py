@@ -7,6 +7,7 @@ longer than reading a year.
 import atexit
 import contextlib
 import faulthandler
+import gc
 import os
 import pickle
 import subprocess
@@ -68,6 +69,7 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not mix with the answers
     requests = os.fdopen(0, "rb")
+    gc.disable()  # until the library is imported, which makes many objects and little garbage
     while requests.peek(1):
         read, arguments, seconds = pickle.load(requests)
         faulthandler.dump_traceback_later(seconds, exit=True)  # ends the process even inside compiled code
@@ -81,3 +83,6 @@ def serve() -> None:
         faulthandler.cancel_dump_traceback_later()
         pickle.dump(answer, answers)
         answers.flush()
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()

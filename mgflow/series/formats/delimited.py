@@ -10,16 +10,22 @@ from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.series.formats.splitting import ONE_COLUMN, SPACE, numbered_rows, split_rows
 from mgflow.series.tables.cells import Kind, kind_of, tidy
 from mgflow.series.tables.grid import Grid
+from mgflow.series.tables.packed import ERRORS
 from mgflow.series.tables.stamp_forms import shape_of
 from mgflow.spec.encoding import decode_unicode, plain_lines
 from mgflow.spec.limits import MAX_CELLS
 
 CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1257 cp1255 cp1256 cp932 gbk cp950 cp949 cp850 mac_roman"
 SAMPLE_LINES = 80
-FILLED_LINE = re.compile(r"^.*\S.*", re.MULTILINE)
+FILLED_LINE = re.compile(rb"^.*\S.*", re.MULTILINE)
 
 
-def decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> str:
+def as_utf8(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> bytes:
+    is_plain = encoding is None and content.isascii() and b"\0" not in content
+    return content if is_plain else _decode(content, encoding, wanted).encode(errors=ERRORS)
+
+
+def _decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> str:
     """Digits read alike in every code page, so take the one that spells the names which the study asks for."""
     if encoding is not None:
         try:
@@ -37,17 +43,25 @@ def decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> str
     return content.decode("cp1252", errors="replace")
 
 
-def split_text(text: str, separator: str | None = None, decimal: str | None = None) -> Grid:
-    text = plain_lines(text)
-    if len(re.findall("[\1-\10]", text[:4096])) > 8:
+def split_text(text: bytes, separator: str | None = None, decimal: str | None = None) -> Grid:
+    """`text` is in UTF-8."""
+    if b"\r" in text or not text.isascii() or text.endswith((b"\x1a", b"\0")):
+        text = plain_lines(text.replace(b"\r\n", b"\n").decode(errors=ERRORS)).encode(errors=ERRORS)
+    opening = opening_of(text)
+    if len(re.findall("[\1-\10]", opening[:4096])) > 8:
         raise FileFault("is not a text file. Save it as CSV or xlsx, or set `encoding`.")
-    text = text.replace("\0", "")  # fixed-width exports pad with these
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
-        separator, text = separator or declared[1], text[declared.end() - 1 :]
-    marks = (separator or "\n", *",;\t|")
-    if 2 * len(text) > MAX_CELLS and max(map(text.count, marks)) + text.count("\n") > MAX_CELLS:
+    text = text.replace(b"\0", b"") if b"\0" in text else text  # fixed-width exports pad with these
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', opening.replace("\0", ""), re.IGNORECASE):
+        separator, text = separator or declared[1], text[text.index(b"\n") :]
+    marks = [mark.encode(errors=ERRORS) for mark in (separator or "\n", *",;\t|")]
+    if 2 * len(text) > MAX_CELLS and max(map(text.count, marks)) + text.count(b"\n") > MAX_CELLS:
         raise too_many_cells(MAX_CELLS)
     return split_rows(text, separator or _find_separator(text, decimal))
+
+
+def opening_of(text: bytes) -> str:
+    """Enough to tell the format."""
+    return text[:100_000].decode(errors="replace")
 
 
 def split_again(grid: Grid, decimal: str | None) -> Grid:
@@ -57,10 +71,11 @@ def split_again(grid: Grid, decimal: str | None) -> Grid:
         return grid
     if any(any(row[1:]) for row in grid.rows):
         return grid
-    return replace(split_text("\n".join("".join(row) for row in grid.rows), decimal=decimal), sheet=grid.sheet)
+    text = "\n".join("".join(row) for row in grid.rows).encode(errors=ERRORS)
+    return replace(split_text(text, decimal=decimal), sheet=grid.sheet)
 
 
-def _sample(text: str) -> list[str]:
+def _sample(text: bytes) -> list[str]:
     """The first lines that are not blank, and as many again from all over the rest."""
     lines = list(islice(FILLED_LINE.finditer(text), SAMPLE_LINES))
     rest = lines[-1].end() if lines else len(text)
@@ -68,14 +83,14 @@ def _sample(text: str) -> list[str]:
         if not (line := FILLED_LINE.search(text, max(place, lines[-1].end()))):
             break
         lines.append(line)
-    return [line[0][:2000] for line in lines]
+    return [line[0][:8000].decode(errors="replace")[:2000] for line in lines]
 
 
-def _find_separator(text: str, decimal: str | None) -> str:
+def _find_separator(text: bytes, decimal: str | None) -> str:
     """The separator that leaves the most characters in cells which read as numbers or stamps."""
     sample = _sample(text)
-    candidates = [mark for mark in "\t;|," if any(mark in line for line in sample)] + [ONE_COLUMN, SPACE]
     shapes = Counter(map(shape_of, sample))
+    candidates = [mark for mark in "\t;|," if any(mark in shape for shape in shapes)] + [ONE_COLUMN, SPACE]
     scores = {mark: _score(shapes, mark) for mark in candidates}
     # Splitting at spaces finds numbers in any prose, so it must do clearly better to count.
     scores[SPACE] *= 0.6

@@ -21,8 +21,8 @@ def _cells(kind: str, values: Any) -> Sequence[str]:
     if kind == "text":
         tidied = {text: tidy(text) for text in set(values)}
         return [tidied[text] for text in values]
-    numbers = np.asarray(values)
-    if kind == "numbers":
+    numbers = np.frombuffer(values, "f" if kind == "f" else "d")
+    if kind in ("f", "d"):
         return StoredCells(numbers)
     is_known = abs(numbers) < 1e13
     times = np.rint(np.where(is_known, numbers, 0) / 1000).astype(np.int64).view("datetime64[s]")

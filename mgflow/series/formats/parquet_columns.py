@@ -1,7 +1,7 @@
 """The columns of a Parquet file, through polars. This runs apart, and without numpy, which is slow to import."""
 
 import io
-from array import array
+import struct
 from typing import Any
 
 from mgflow.series.faults import MAX_DATA_DEPTH, FileFault, too_deep, too_many_cells
@@ -10,7 +10,7 @@ LONGEST_TEXT = 200
 
 
 def read_columns(content: bytes, most_cells: int) -> list[tuple[str, str, Any]]:
-    """Each column's name, kind and values. The kinds are "instants", "clock times", "numbers" and "text"."""
+    """Each column's name, kind and values. The kinds are "instants", "clock times", "text", "f" and "d"."""
     import polars as pl
 
     frame = pl.scan_parquet(io.BytesIO(content))
@@ -43,7 +43,7 @@ def _is_row_number(column: Any) -> bool:
 
 
 def _values(column: Any) -> tuple[str, Any]:
-    """Times are milliseconds since 1970."""
+    """Numbers are the bytes of floats ("f") or doubles ("d"), and so are times, in milliseconds since 1970."""
     import polars as pl
 
     kind = column.dtype
@@ -51,5 +51,5 @@ def _values(column: Any) -> tuple[str, Any]:
         return "instants" if getattr(kind, "time_zone", None) else "clock times", _values(column.dt.epoch("ms"))[1]
     if kind.is_numeric():
         code, floats = ("f", column) if kind == pl.Float32 else ("d", column.cast(pl.Float64))
-        return "numbers", array(code, floats.fill_null(float("nan")).to_list())
+        return code, struct.pack(f"{len(floats)}{code}", *floats.fill_null(float("nan")).to_list())
     return "text", column.cast(pl.String).str.slice(0, LONGEST_TEXT).fill_null("").to_list()

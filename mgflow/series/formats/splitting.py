@@ -21,22 +21,21 @@ SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*)?(?: [AaPp][Mm]\b
 UNTIDY = b"\"'\t\v\f\x1c\x1d\x1e\x1f"  # the ASCII that `tidy` or the csv module may change, besides spaces
 
 
-def split_rows(text: str, separator: str) -> Grid:
-    """`text` has plain line ends, and no `CELL_END`."""
+def split_rows(text: bytes, separator: str) -> Grid:
+    """`text` is in UTF-8, with plain line ends and no `CELL_END`."""
     if separator not in USUAL_SEPARATORS:
-        numbered = list(numbered_rows(text, separator))
+        numbered = list(numbered_rows(text.decode(errors=ERRORS), separator))
         return Grid(Rows([row for _, row in numbered]), np.array([line for line, _ in numbered], dtype=int), separator)
-    ending = "\n" if text and not text.endswith("\n") else ""
-    content = (text + ending).encode(errors=ERRORS)
-    rows = PackedRows.of(*_unquoted(content, separator))
+    text += b"\n" if text and not text.endswith(b"\n") else b""
+    rows = PackedRows.of(*_unquoted(text, separator))
     lines = np.arange(1, len(rows) + 1, dtype=np.int32)
     if not (irregular := _irregular_rows(rows)):
         return Grid(rows, lines, separator)
-    written, cut = text.split("\n"), rows.content.replace(rows.separator.encode(), CELL_END.encode()).split(b"\n")
+    written, cut = text.split(b"\n"), rows.content.replace(rows.separator.encode(), CELL_END.encode()).split(b"\n")
     is_last, done = np.ones(len(rows), dtype=bool), 0  # a quoted cell may run over several lines
     for first in irregular:
         if first >= done:
-            onward = (written[index] + "\n" for index in range(first, len(lines)))
+            onward = (written[index].decode(errors=ERRORS) + "\n" for index in range(first, len(lines)))
             done, row = next(_csv_rows(onward, separator, first))
             cut[done - 1] = CELL_END.join(row).encode(errors=ERRORS)
             is_last[first : done - 1] = False

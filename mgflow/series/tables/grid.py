@@ -28,6 +28,7 @@ class Rows(Sequence[Row]):
         return iter(self._rows)
 
     def take(self, kept: Index) -> "Rows":
+        """`kept` is in rising order."""
         return Rows(self._rows[kept] if isinstance(kept, slice) else [self._rows[row] for row in kept.tolist()])
 
     @cached_property
@@ -87,6 +88,10 @@ class PackedRows(Rows):
         return self.bounds.take(self.lasts) - self.bounds.take(self.firsts) > self.widths
 
     def cells_at(self, place: int) -> PackedCells:
+        width = self.widths.max(initial=0)
+        if place < width == self.widths.min() and self.lasts[-1] - self.firsts[0] == width * len(self):
+            own = self.bounds[self.firsts[0] + place : self.lasts[-1] + 1]
+            return PackedCells(self.content, own[:-1:width] + 1, own[1::width])
         opening = self.firsts + place
         starts, ends = self.bounds.take(opening, mode="clip"), self.bounds[1:].take(opening, mode="clip")
         starts += 1

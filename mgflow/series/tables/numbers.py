@@ -1,7 +1,7 @@
 """A column's cells as numbers. The decimal mark is taken from evidence in the file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -95,6 +95,8 @@ def cell_units(column: Column) -> list[str] | None:
 @lru_cache(maxsize=256)
 def decimal_mark(table: Table, column: Column) -> tuple[str, str | None]:
     """The mark, and a warning if it is only the likely one."""
+    if mark := _plain_mark(column.cells):
+        return mark, None
     digits = [] if isinstance(column.cells, StoredCells) else _digits(column.cells)
     doubtful = [text for text in digits if EITHER.fullmatch(text)]
     mark = _evidence(digits)
@@ -121,6 +123,15 @@ def decimal_mark(table: Table, column: Column) -> tuple[str, str | None]:
     if grouped or (mark != usual and (mark == "," or table.separator != ",")):
         raise FileFault(sentence)
     return mark, f"{sentence} It was read as the first." if mark == "," or table.separator == ";" else None
+
+
+def _plain_mark(cells: Sequence[str]) -> str | None:
+    """Bare numbers show their mark by any one that has other than three decimals."""
+    shapes = [same.shape for same in cells.by_shape if same.shape] if isinstance(cells, PackedCells) else []
+    for mark, plain in PLAIN.items():
+        if all(map(plain.fullmatch, shapes)) and any(shape.partition(mark)[2] not in ("", "000") for shape in shapes):
+            return mark
+    return None
 
 
 def _outlines(cells: Iterable[str]) -> set[str]:

@@ -77,8 +77,10 @@ class PackedCells(Sequence[str]):
     def where(self, test: Callable[[str], object]) -> np.ndarray:
         """Which cells have a shape that passes the test."""
         passed = np.zeros(len(self), dtype=bool)
-        for same in self.by_shape:
-            passed[same.rows] = bool(test(same.shape))
+        for start in range(0, len(self), BLOCK // 16):
+            part = slice(start, start + BLOCK // 16)
+            for same in self.take(part).by_shape:
+                passed[part][same.rows] = bool(test(same.shape))
         return passed
 
     @cached_property
@@ -132,7 +134,9 @@ def _groups(keys: np.ndarray) -> list[np.ndarray]:
     """The places of each key, in order."""
     if not len(keys):
         return []
-    keys = keys.astype(np.min_scalar_type(keys.max()))  # numpy sorts short integers in linear time
+    low, high = keys.min(), keys.max()
+    if high - low < 30:
+        return [np.flatnonzero(found) for key in range(low, high + 1) if (found := keys == key).any()]
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 

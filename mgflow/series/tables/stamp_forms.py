@@ -133,11 +133,16 @@ def _single(shape: str, begin: int, end: int) -> Form | None:
 
 def _follow(parts: tuple[str, ...], shape: str, begin: int, end: int) -> bool:
     """Whether the parts match one after another. To compile every whole pattern takes as long as reading a year."""
-    part = _compiled(parts[0])
     if len(parts) == 1:
-        return bool(part.fullmatch(shape, begin, end))
-    cuts = range(begin, end + 1) if part.match(shape, begin, end) else ()
-    return any(part.fullmatch(shape, begin, cut) and _follow(parts[1:], shape, cut, end) for cut in cuts)
+        return bool(_compiled(parts[0]).fullmatch(shape, begin, end))
+    return any(_follow(parts[1:], shape, cut, end) for cut in _ends(parts[0], shape, begin, end))
+
+
+@lru_cache(maxsize=256)
+def _ends(part: str, shape: str, begin: int, end: int) -> list[int]:
+    pattern = _compiled(part)
+    cuts = range(begin, end + 1) if pattern.match(shape, begin, end) else ()
+    return [cut for cut in cuts if pattern.fullmatch(shape, begin, cut)]
 
 
 @cache

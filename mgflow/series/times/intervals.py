@@ -26,6 +26,10 @@ class Intervals:
         order = order[~np.isnan(begin[order])]
         return cls(begin[order], end[order], rows[order])
 
+    @property
+    def repeats_rows(self) -> bool:
+        return not (self.rows[1:] > self.rows[:-1]).all() and np.bincount(self.rows).max() > 1
+
     def only(self, kept: np.ndarray) -> "Intervals":
         return Intervals(self.begin[kept], self.end[kept], self.rows[kept])
 

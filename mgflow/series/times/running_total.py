@@ -66,12 +66,12 @@ def looks_like_total(values: np.ndarray, is_energy: bool) -> bool:
     values = _without_dropouts(values)
     values = values[~np.isnan(values)]
     steps = np.diff(values)
-    rises, falls = (steps > 0).sum(), steps < 0
+    rises, falls = np.count_nonzero(steps > 0), steps < 0
     if not rises:
         return False
     if not falls.any():
         return bool(values[0] > 10 * steps.max() or (rises > 24 and is_energy))
-    if rises <= 24 or falls.sum() > len(steps) / 20:
+    if rises <= 24 or np.count_nonzero(falls) > len(steps) / 20:
         return False
     # A counter that is reset each day, or a meter that was exchanged.
     return bool(values[0] > 10 * steps.max() or (is_energy and (values[1:][falls] <= steps.max()).all()))
@@ -79,9 +79,8 @@ def looks_like_total(values: np.ndarray, is_energy: bool) -> bool:
 
 def _without_dropouts(readings: np.ndarray) -> np.ndarray:
     """A logger that loses its meter writes 0, and then goes on from where it was."""
-    positive = np.flatnonzero(readings > 0)
     zeros = np.flatnonzero(readings == 0)
-    if len(positive) < 2 or not len(zeros):
+    if not len(zeros) or len(positive := np.flatnonzero(readings > 0)) < 2:
         return readings
     after = np.searchsorted(positive, zeros)
     following = readings[positive[np.minimum(after, len(positive) - 1)]]

@@ -46,9 +46,9 @@ class StampedRows:
             and self._differs(self.zone.zone, self.horizon.axis.zone)
         ):
             self.remarks.warnings.append(self.table.stated.zone_doubt)
-        self.offset = stated_offsets(stamps, self.zone)[self.rows]
+        self.offset = self._of_rows(stated_offsets(stamps, self.zone))
         self.remarks.warnings += [self.zone.doubt] if self.zone.doubt and np.isnan(self.offset).any() else []
-        self.wall = stamps.wall[self.rows] if stamps.has_date else self._on_first_day(stamps.wall[self.rows])
+        self.wall = self._of_rows(stamps.wall) if stamps.has_date else self._on_first_day(stamps.wall[self.rows])
         self.given_step = None if series.step is None else float(round(series.step * HOUR))
         lone_step = DAY if len(stamps.columns) == 1 and ":" not in stamps.columns[0].sample[0] else self.horizon.step
         self.step = self.given_step or usual_step(self.wall, lone_step)
@@ -69,6 +69,10 @@ class StampedRows:
                 return self.total.between(self._instants(zone), self.rows)
             return self.total.between(day_start(self.wall, zone), self.rows)
         return self._between_readings(self._dated())
+
+    def _of_rows(self, values: np.ndarray) -> np.ndarray:
+        """For the rows that have a stamp, which are mostly all."""
+        return values if len(values) == len(self.rows) else values[self.rows]
 
     def _between_readings(self, placed: Intervals) -> Intervals:
         """A row with both ends has the running total at its end."""
@@ -203,9 +207,9 @@ class StampedRows:
         return bool(self.horizon.meets(first, last + HOUR)[0] and first[0] < last[0] and not has_spring)
 
     def _clock(self, zone: tzinfo) -> tuple[Clock, float]:
-        values, elapsed, end = self.values[self.rows], self.stamps.elapsed, self.stamps.end
+        values, elapsed, end = self._of_rows(self.values), self.stamps.elapsed, self.stamps.end
         if elapsed is None or end is None:
-            return clock_of(self.wall - self.step * self.marks_end, values, self.step, zone, False)
+            return clock_of(self.wall - self.step if self.marks_end else self.wall, values, self.step, zone, False)
         if np.nanmax(elapsed) >= DAY:
             return Clock.FOLLOWS, 0.0
         return clock_of(self.wall + elapsed[self.rows], values, np.nanmin(end - self.stamps.wall), zone, True)
@@ -214,7 +218,7 @@ class StampedRows:
         stated = ~np.isnan(self.offset)
         if stated.all():
             return self.wall - self.offset
-        marks = self.values[self.rows], None if self.stamps.is_repeat is None else self.stamps.is_repeat[self.rows]
+        marks = self._of_rows(self.values), None if self.stamps.is_repeat is None else self.stamps.is_repeat[self.rows]
         instants, twice = localize(self.wall, zone, *marks)
         if self.marks_end:
             # `Hour ending 02:00` may be a label for the hour from 01:00, even on a day that has no 02:00.
@@ -236,7 +240,7 @@ class StampedRows:
     def _flaws(self, instants: np.ndarray) -> int:
         skipped = np.isnan(instants)
         return int(
-            (skipped & ~np.isnan(self.values[self.rows])).sum()
+            (skipped & ~np.isnan(self._of_rows(self.values))).sum()
             + (np.diff(np.sort(instants[~skipped])) != self.step).sum()
         )
 
@@ -244,7 +248,7 @@ class StampedRows:
         """A value in the hour that the clocks skip shows that the file does not follow them."""
         if not skipped.any():
             return
-        values = self.values[self.rows]
+        values = self._of_rows(self.values)
         filled = skipped & ~np.isnan(values)
         repeats_hour = len(np.unique(self.wall[twice])) < twice.sum()
         if not filled.any() or (repeats_hour and not values[filled].any()):

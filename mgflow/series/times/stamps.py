@@ -50,7 +50,7 @@ def parse_stamps(cells: Sequence[str], dayfirst: bool | None, header: str = "") 
         seconds = as_seconds(cells.values)
         seconds[(seconds < EARLIEST) | (seconds > LATEST)] = np.nan
         clock = past(seconds, DAY)
-        return Parsed(seconds - clock, clock, np.full(len(cells), 0 if cells.in_utc else np.nan), {}, True)
+        return Parsed(seconds - clock, clock, np.broadcast_to(0.0 if cells.in_utc else np.nan, len(cells)), {}, True)
     cells = _open_ranges(cells)
     starts: Fields = defaultdict(lambda: np.full(len(cells), np.nan))
     ends: Fields = defaultdict(lambda: np.full(len(cells), np.nan))
@@ -83,7 +83,7 @@ def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarra
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (year >= 1900) & (year <= 2200)
     months = np.where(valid, (year - 1900) * 12 + month - 1, 0).astype(np.int32, copy=False)
     dates = MONTH_STARTS.take(months)
-    dates += (day - 1) * DAY
+    dates += (day - 1) * int(DAY)
     dates[~valid | (dates >= MONTH_STARTS[1:].take(months))] = np.nan
     return dates
 
@@ -169,7 +169,8 @@ def _assemble(
     dates = midnights(fields["year"], month, day)
     # A date with an impossible time must not pass for that day's midnight.
     dates[np.isnan(fields["clock"]) & (fields["timed"] == 1)] = np.nan
-    return Parsed(dates, fields["clock"], fields["offset"], names, not np.isnan(fields["year"]).all(), order, end)
+    offset = fields.get("offset", np.broadcast_to(np.nan, len(dates)))
+    return Parsed(dates, fields["clock"], offset, names, not np.isnan(fields["year"]).all(), order, end)
 
 
 def _is_day_first(fields: Fields, cells: Sequence[str], given: bool | None, header: str, dotted: bool) -> bool:

@@ -26,25 +26,25 @@ def standard_time(zone: tzinfo, instant: float) -> tzinfo:
 
 def clock_of(starts: np.ndarray, values: np.ndarray, step: float, zone: tzinfo, counted: bool) -> tuple[Clock, float]:
     """The verdict, and the first night that shows it. `counted` starts are midnight plus the time elapsed since."""
+    found: dict[Clock, float] = {}
     known = ~np.isnan(values)
     if not known.all():
         starts, values = starts[known], values[known]
-    order = np.argsort(starts, kind="stable")
-    starts = starts[order]
-    found: dict[Clock, float] = {}
-    for change in _changes(starts, zone) if len(starts) and step <= HOUR else []:
+    if not len(starts) or step > HOUR:
+        return Clock.UNKNOWN, 0.0
+    last = starts.max()
+    for change in _changes(starts.min(), last, zone):
         begin, end = (change // DAY * DAY + shift for shift in (0, DAY + HOUR)) if counted else _night(change)
-        inside = slice(*np.searchsorted(starts, [begin, end]))
+        inside = np.flatnonzero((starts >= begin) & (starts < end))
         times, counts = np.unique(starts[inside], return_counts=True)
         if not len(times) or times[0] >= change or times[-1] < change + HOUR:
             continue
         is_steady = counts.min() == counts.max() and (np.diff(times) == step).all()
         if counted:
-            is_steady &= len(times) * step == DAY + HOUR * (starts[-1] >= begin + DAY + HOUR)
-        nightly = values[order[inside]]
-        during = nightly[(starts[inside] >= change) & (starts[inside] < change + HOUR)]
+            is_steady &= len(times) * step == DAY + HOUR * (last >= begin + DAY + HOUR)
+        during = values[inside][(starts[inside] >= change) & (starts[inside] < change + HOUR)]
         verdict = Clock.FOLLOWS if not is_steady else Clock.STEADY if during.any() else Clock.IDLE
-        if verdict is Clock.IDLE and nightly.astype(bool).mean() > 0.5:
+        if verdict is Clock.IDLE and values[inside].astype(bool).mean() > 0.5:
             verdict = Clock.FOLLOWS  # a zero stands in for the hour that was skipped
         found.setdefault(verdict, change)
     return next(((verdict, found[verdict]) for verdict in Clock if verdict in found), (Clock.UNKNOWN, 0.0))
@@ -54,9 +54,9 @@ def _night(change: float) -> tuple[float, float]:
     return change - NIGHT, change + NIGHT
 
 
-def _changes(starts: np.ndarray, zone: tzinfo) -> list[float]:
+def _changes(earliest: float, latest: float, zone: tzinfo) -> list[float]:
     """The clock times at which a skipped or a repeated hour begins."""
-    noons = np.arange(starts[0] // DAY - 1, starts[-1] // DAY + 2) * DAY + DAY / 2
+    noons = np.arange(earliest // DAY - 1, latest // DAY + 2) * DAY + DAY / 2
     changes = []
     for noon in noons[:-1][np.diff(wall_of(noons, zone) - noons) != 0]:
         hours = noon + np.arange(-24, 48) * HOUR

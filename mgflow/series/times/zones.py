@@ -219,6 +219,8 @@ def _own_offsets(zone: tzinfo) -> dict[str, float]:
 
 def stated_offsets(stamps: Stamps, zone: Zone) -> np.ndarray:
     """Each row's offset from UTC in seconds, where its stamp states one."""
+    if not stamps.zone_names:
+        return stamps.offset
     offsets, known = stamps.offset.copy(), OFFSETS | _own_offsets(zone.zone)
     for name, rows in stamps.zone_names.items():
         if name[0] in "+-":

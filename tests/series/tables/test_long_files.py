@@ -47,7 +47,7 @@ def test_any_text_is_split_as_the_csv_module_splits_it(separator):
     for _ in range(1000):
         pieces = rng.sample([*ODD_CELLS, '"x"', f'"{between}"', *map(chr, range(1, 13)), "\x7f", "\x85"], 3)
         text = "".join(rng.choices([*pieces, "1", between, between, "\n"], k=rng.randrange(12)))
-        grid, expected = splitting.split_rows(text, separator), list(splitting.numbered_rows(text, separator))
+        grid, expected = splitting.split_rows(text.encode(), separator), list(splitting.numbered_rows(text, separator))
         assert isinstance(grid.rows, PackedRows)
         assert list(zip(grid.lines, grid.rows, strict=True)) == expected, text
         assert grid.rows.filled.tolist() == [any(row) for _, row in expected], text
@@ -57,7 +57,7 @@ def test_any_text_is_split_as_the_csv_module_splits_it(separator):
 @pytest.mark.parametrize("cell", ['"' + "1\n" * 70_000, "1" * 140_000], ids=["open quote", "no separator"])
 def test_a_cell_without_an_end_is_named_by_its_line(cell):
     with pytest.raises(FileFault, match="without an end from line 3 on"):
-        splitting.split_rows(f"a,b\n1,2\n3,{cell}", ",")
+        splitting.split_rows(f"a,b\n1,2\n3,{cell}".encode(), ",")
 
 
 @pytest.mark.parametrize("count", [1, 63, 64, 65, 200])
