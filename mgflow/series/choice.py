@@ -5,14 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
+from mgflow.series.block_titles import with_own_preamble
 from mgflow.series.faults import FileFault, Remarks, listed, quoted
 from mgflow.series.tables.cells import Kind
 from mgflow.series.tables.joining import alike, join
-from mgflow.series.tables.selection import BLOCK, Where, block_names, select_rows
-from mgflow.series.tables.table import NO_MATCH, Table, loose, no_column
+from mgflow.series.tables.selection import BLOCK, Where, block_names, block_words, select_rows
+from mgflow.series.tables.table import NO_MATCH, Table, loose, name_tests, no_column
 from mgflow.series.times.row_times import Stamps
 from mgflow.series.times.wide import columns_of_times, rows_named
-from mgflow.series.title_units import labelled_unit, title_units
+from mgflow.series.title_units import stated_units
 from mgflow.spec.series import FileSeries
 
 
@@ -37,8 +38,29 @@ def choose_table(found: Tables, series: FileSeries, is_load: bool, remarks: Rema
     else:
         table = _of_blocks(_having(tables, series.column, where), series.column, remarks)
     table, warnings = select_rows(table, where)
-    remarks.warnings += warnings
+    table, doubts = with_own_preamble(table)
+    remarks.warnings += warnings + doubts
     return table
+
+
+def with_block_for_column(found: Tables, series: FileSeries) -> FileSeries:
+    """A `column` that is no header may be the title of blocks, which `where` then keeps."""
+    column, blocks = series.column, [rows for table in found.tables for rows in table.titles.values()]
+    if column is None or column.isdecimal() or BLOCK in series.where or len(blocks) < 2:
+        return series
+    if any(_rank(table, column) < NO_MATCH or table.matches(BLOCK) for table in found.tables):
+        return series
+    cells = [cell for rows in blocks for row in rows for cell in row]
+    titles = next(filter(None, (list(filter(test, cells)) for test in name_tests(column))), [])
+    if not titles:
+        return series
+    holds_title = block_words((titles[0],), "").search
+    if len(rivals := {loose(cell): cell for cell in cells if cell in titles or holds_title(cell)}) > 1:
+        raise FileFault(
+            f"has several blocks that match {quoted(column)}: {listed(rivals.values())}. "
+            f"Set `where: {{{BLOCK}: ...}}` to words that stand above just one, in place of `column`."
+        )
+    return series.model_copy(update={"column": None, "where": {**series.where, BLOCK: titles[0]}})
 
 
 def check_sheets(table: Table, stamps: Stamps | None) -> None:
@@ -123,7 +145,7 @@ def _of_sheets(tables: list[Table], column: str | None, where: Where, remarks: R
         left = listed(table.sheet or "" for group in groups if group is not stamped[0] for table in group)
         remarks.warnings.append(f"was read without the sheet {left}, which has no stamps. Set `sheet` to read that.")
         groups = stamped
-    if len(groups) > 1 or len({_stated_units(table) for table in groups[0]}) > 1:
+    if len(groups) > 1 or len({frozenset(stated_units(table.preamble)) for table in groups[0]}) > 1:
         raise _several_sheets([table.sheet or "" for group in groups for table in group])
     return _joined(tuple(groups[0]))
 
@@ -135,11 +157,6 @@ def _is_series(table: Table) -> bool:
 @lru_cache(maxsize=8)
 def _joined(tables: tuple[Table, ...]) -> Table:
     return join(list(tables))
-
-
-def _stated_units(table: Table) -> frozenset[tuple[str, float]]:
-    units = [labelled_unit(table.preamble, False), *title_units(table.preamble)[0]]
-    return frozenset((unit.quantity, unit.size) for unit in units if unit)
 
 
 def _several_sheets(names: list[str]) -> FileFault:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgflow.series.choice import check_sheets, choose_table
+from mgflow.series.choice import check_sheets, choose_table, with_block_for_column
 from mgflow.series.conversion import Conversion
 from mgflow.series.faults import FileFault, Remarks, listed, quoted
 from mgflow.series.resample import Coverage, period_means, without_repeats
@@ -17,6 +17,7 @@ from mgflow.series.tables.numbers import decimal_mark, read_numbers
 from mgflow.series.tables.table import Column, Table
 from mgflow.series.times.horizon import Horizon
 from mgflow.series.times.intervals import Intervals, describe_step
+from mgflow.series.times.period_codes import with_code_column
 from mgflow.series.times.row_times import Stamps
 from mgflow.series.times.running_total import RunningTotal
 from mgflow.series.times.stamped import StampedRows
@@ -45,7 +46,9 @@ def _without_collection() -> Iterator[None]:
 @_without_collection()
 def read_file(conversion: Conversion, horizon: Horizon, is_load: bool) -> np.ndarray:
     series, remarks, is_flag = conversion.series, conversion.remarks, conversion.quantity == "flag"
-    chosen = choose_table(open_tables(series), series, is_load, remarks)
+    tables = open_tables(series)
+    series = with_block_for_column(tables, series)
+    chosen = choose_table(tables, series, is_load, remarks)
     chosen = with_blank_rows(chosen) if series.fill == "zero" else chosen
     table = one_row_a_time(chosen, series.column, series.fill == "zero")
     column = table.values if series.column is None or table is not chosen else table.column(series.column, "column")
@@ -82,13 +85,14 @@ def read_file(conversion: Conversion, horizon: Horizon, is_load: bool) -> np.nda
 
 
 def _stamps(table: Table, column: Column | None, series: FileSeries, horizon: Horizon) -> tuple[Table, Stamps | None]:
-    """The table gains a column of dates where its title has the date."""
+    """The table gains a column of dates where its title has the date, and one of codes where its stamps have such."""
     if series.time_column is False:
         return table, None
     # Leaving out the column of values only where it could pass for time lets series share the parsed stamps.
     excluded = column if column and (is_counter(column) or part_of(column) or not column.headings) else None
     is_local = series.timezone is not None and series.timezone.upper() not in ("UTC", "GMT")
     chosen = tuple(series.time_column or table.stated.time_columns)
+    table, chosen = with_code_column(table, chosen)
     step = None if series.step is None else round(series.step * HOUR)
     stamps = read_stamps(table, chosen, excluded, series.dayfirst, is_local, step)
     is_placed = series.starts_at is not None or series.typical_year or horizon.axis.start is None

@@ -11,6 +11,12 @@ NUMBER_BEFORE = re.compile(r"(?<![\w.,/:-])[$€£-]?(\d[\d.,]*)[ -]?$")
 NUMBER_AFTER = re.compile(r"[)\]]? ?[:=] ?[-+]?\d|[)\]] [\d.,]+$")
 
 
+def stated_units(preamble: list[Row]) -> dict[tuple[str, float], str]:
+    """Each unit's text, by its quantity and size."""
+    units = [labelled_unit(preamble, False), *title_units(preamble)[0]]
+    return {(unit.quantity, unit.size): unit.text for unit in units if unit}
+
+
 def labelled_unit(preamble: list[Row], is_price: bool) -> Unit | None:
     """From a line such as `UOM,kWh`, or from a column of a small table."""
     for row, below in zip(preamble, [*preamble[1:], []], strict=False):

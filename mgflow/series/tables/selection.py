@@ -62,8 +62,12 @@ def _rows_with(column: Column, kept: set[str]) -> list[int]:
     return [row for row, cell in enumerate(cells) if cell in kept]
 
 
+def block_words(values: tuple[str, ...], label: str) -> re.Pattern[str]:
+    return re.compile("|".join(rf"(?<!\w){label}{re.escape(tidy(value))}(?!\w)" for value in values), re.IGNORECASE)
+
+
 def _in_blocks(table: Table, values: tuple[str, ...], label: str) -> Table:
-    words = re.compile("|".join(rf"(?<!\w){label}{re.escape(tidy(value))}(?!\w)" for value in values), re.IGNORECASE)
+    words = block_words(values, label)
     names, firsts = block_names(table), list(table.titles)
     wanted = [bool(words.search(name)) for name in names]
     kept = [row for row, line in enumerate(table.lines) if wanted[max(bisect_right(firsts, line) - 1, 0)]]

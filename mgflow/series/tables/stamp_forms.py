@@ -55,6 +55,7 @@ _OFFSET = r"(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>0
 _ZONE = rf"(?: ?\(?(?:{_OFFSET}(?: [a-z]{{3,4}}|\[[\w/]+\])?|(?P<zone>z|utc|[a-z]{{1,3}}t|me[s]?z|std))\)?| ?\*)?"
 _WEEKDAY = rf"(?:{_WORD}{{2,10}}\.?,? )??"
 _BETWEEN = r"(?:t|,? +|[:_,]| - | at )"
+_PERIOD = r"[ _/#-]{1,3}(?:he|hb|hour|hr|hh?|[st]?p|period|qh?)? ?(?P<period>0{1,3})[abx*]?"
 _CODE = re.compile(
     r"(?:he|hb|hour(?: ending| beginning)?|hr|h|hh|hora|stunde|p|sp|tp|period|interval|qh?)?[ _]?(\d{1,3})(?:\.0)?"
     r"(?:q([1-4])| ?(?:[abx*]|\(?dst\)?)| ?[-–] ?\d\d?)?",
@@ -160,6 +161,7 @@ def _patterns() -> list[tuple[str, ...]]:
         *product(_DATES[:2], [_BETWEEN], _TIMES_AFTER_DATE, [_ZONE]),
         (_DATES_BEFORE_TIME[0], "[t:_ ]", _TIMES_AFTER_DATE[1], _ZONE),
         *product(_TIMES[:1], [",? "], _DATES[:3]),
+        *product(_DATES[:2], [_PERIOD]),
         (_TIMES[0], r" ?(?:\(?(?P<zone>z|utc|[a-z]{2,3}t|std)\)?|\*)"),
         (_TIMES[0], r"(?P<sign>\+)(?P<zone_hour>00):(?P<zone_minute>00)"),
     ]

@@ -57,7 +57,8 @@ def parse_stamps(cells: Sequence[str], dayfirst: bool | None, header: str = "") 
     names: dict[str, list[np.ndarray]] = defaultdict(list)
     dotted = False
     for same in PackedCells.of(cells).by_shape:
-        if (form := form_of(same.shape)) is None:
+        # A period's code needs a column of its own, and its date must not pass for midnight.
+        if (form := form_of(same.shape)) is None or "period" in form.spans:
             continue
         _extract(form, same, starts)
         if form.end:

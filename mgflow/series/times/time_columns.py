@@ -10,6 +10,7 @@ from mgflow.series.faults import FileFault, quoted
 from mgflow.series.tables.cells import Kind
 from mgflow.series.tables.packed import filled_cells
 from mgflow.series.tables.table import Column, Table
+from mgflow.series.times.period_codes import DATE_AND_CODE
 from mgflow.series.times.row_times import BY_ROW, Stamps
 from mgflow.series.times.stamps import DAY, Parsed, is_midnight, midnights, parse_stamps
 from mgflow.series.times.time_numbers import (
@@ -219,7 +220,8 @@ def _refuse_unread(columns: list[Column], chosen: bool) -> None:
         if not column.sample:
             continue
         example = column.sample[0]
-        is_text = column.kind is Kind.TEXT and re.search(r"\d", example)
+        has_code = column.kind is Kind.STAMP and DATE_AND_CODE.fullmatch(example)
+        is_text = (column.kind is Kind.TEXT or has_code) and re.search(r"\d", example)
         if chosen or (is_text and (names_time(column) or LOOKS_LIKE_TIME.search(example))):
             raise FileFault(
                 f"has stamps such as {quoted(example)} in {column.label}, which cannot be read as dates and times. "

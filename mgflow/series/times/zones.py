@@ -116,6 +116,10 @@ def choose_zone(table: Table, stamps: Stamps, given: str | None, site: tzinfo) -
     return replace(named[0], is_literal=is_literal)
 
 
+def names_zone(row: list[str]) -> bool:
+    return any(ABOUT_ZONE.search(cell) or _zone_in(_without_words(cell[:300]), UTC) for cell in row)
+
+
 def _unknown_zone(table: Table, headers: str, site: tzinfo) -> str:
     """A warning, if the file names a zone that is not known here and is not the site's."""
     known = {*_own_offsets(site), *CLOCK_MARKS, *REGION_OF, *OFFSETS}
