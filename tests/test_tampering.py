@@ -94,3 +94,16 @@ def test_a_run_s_idle_fuel_counts_in_full():
     standby = {"p_max": 10, "fuel": "oil", "fuel_curve": CURVE, "emergency_start": 0, "emergency_only": True}
     result = solve(town([5], fuels={"oil": {"stock": 2}}, generators={"d1": standby}), "islanding", duration=1)
     assert "fuel_stock" in rules(result.assign(fuel_stock=result["fuel_stock"] - 0.01))
+
+
+def test_a_changed_cost_of_resilience_fails():
+    """To carry an outage, the engine must run for 3 more than the grid's 10."""
+    site = town([10], generators={"G": {"p_max": 10, "marginal_cost": 1, "no_load_cost": 3}})
+    result = mgflow.solve(mgflow.parse_study({"site": site, "method": {"name": "islanding", "duration": 1}}))
+    assert mgflow.summary(result)["cost_of_resilience"] == pytest.approx(3) and not rules(result)
+    assert rules(with_summary(result, cost_of_resilience=0.0)) == {"cost"}
+
+
+def test_a_longer_sustain_than_the_study_s_fails():
+    result = solve(town([10], generators={"G": {"p_max": 20}}), "chance", psi={1: 0.9}, sustain="15min")
+    assert rules(with_summary(result, sustain=4.0)) == {"psi_figures"}

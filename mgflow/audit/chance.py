@@ -159,6 +159,7 @@ def check_probabilities(plan: Dispatch) -> None:
         site.findings.add("psi", f"priority {priorities[level]:g} has {shortfall}, at {site.when(period)}")
     site.findings.count_more("psi", max(len(missed) - SHOWN_PER_RULE, 0))
     lowest = {f"{priority:g}": float(psi) for priority, psi in zip(priorities, exact.min(axis=0), strict=True)}
-    check_figures(site, "psi_figures", site.summary, {"psi": lowest}, 1e-6)
+    stated_for = {"sustain": float(_sustain(site))} if "sustain" in site.summary else {}
+    check_figures(site, "psi_figures", site.summary, {"psi": lowest, **stated_for}, 1e-6)
     if not np.abs(site["psi"] - exact).max() <= 1e-6:
         site.findings.add("psi_figures", "the stored probabilities are not those that the reserves give")

@@ -19,6 +19,9 @@ def check_cost(site: Site, extra: Mapping[str, float] | None = None, objective: 
     cost, tolerance = float(sum(parts.values())), cost_tolerance(site, parts)
     check_figures(site, "cost_breakdown", site.summary, {"cost_breakdown": parts}, tolerance)
     check_figures(site, "cost", site.summary, {"cost": cost}, tolerance)
+    if "cost_of_resilience" in site.summary and not site.is_old:
+        difference = {"cost_of_resilience": cost - site.summary["economic_cost"]}
+        check_figures(site, "cost", site.summary, difference, tolerance)
     objective = (cost if objective is None else float(objective)) + extension_cost(site)
     check_figures(site, "objective", site.summary, {"objective": objective}, max(tolerance, TOLERANCE * abs(objective)))
 
