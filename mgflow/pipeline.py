@@ -255,4 +255,7 @@ def _audited_stress(
         test = with_warning(
             test, "The plan's extension binds its runs. This test makes its own, without the extension."
         )
-    return with_verdict(test, audit_stress(result, test, progress=progress), started, starts_not_checked(test))
+    violations = audit_stress(result, test, progress=progress)
+    if not summary(result)["audit"]["passed"]:  # the runs take the plan as given
+        violations.insert(0, Violation("plan", "The plan failed its own audit."))
+    return with_verdict(test, violations, started, starts_not_checked(test))

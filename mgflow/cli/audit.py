@@ -23,4 +23,4 @@ def audit(folder: ResultFolder) -> None:
         print(sentence)
     if (stress := stored_stress(folder)) is not None:
         terminal.require_passed(checks.audit_stress(result, stress), f"the stress test in {folder}")
-        print("The audit of its stress test passed too.")
+        print("The audit of its stress test passed too.", *checks.starts_not_checked(stress))

@@ -6,6 +6,7 @@ from sites import random_site, solve, town
 
 import mgflow
 from mgflow import report
+from mgflow.results import with_summary
 
 BATTERY = {"capacity": 4.5, "charge_max": 9, "discharge_max": 9, "initial_energy": 4.5, "wear_cost": 0.01}
 CHEAP = {"p_max": 10, "marginal_cost": 0.5}
@@ -110,3 +111,10 @@ def test_the_verdict_says_that_a_redispatch_limit_was_left_out():
     plan = solve(site, "islanding", duration=1, min_priority=2, redispatch_limit=0)
     said = report.stress_verdict(plan, mgflow.stress(plan, 1, min_priority=1))
     assert said[0].startswith("Yes") and "must also withstand: its redispatch_limit." in " ".join(said)
+
+
+def test_a_plan_that_failed_its_audit_gets_no_yes():
+    plan = solve(town([1], storage={"B": BATTERY}))
+    failed = with_summary(plan, audit={"passed": False, "violations": ["storage_energy_balance: made up."]})
+    assert report.stress_verdict(plan, mgflow.stress(plan, 1))[0].startswith("Yes")
+    assert report.stress_verdict(failed, mgflow.stress(failed, 1))[0].startswith("Not tested")
