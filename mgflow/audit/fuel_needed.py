@@ -30,7 +30,7 @@ class FuelNeeded:
     def check_tested(self, block: Dispatch, endless: StressRuns) -> None:
         stands = (endless.order[block.first] == ABSENT) & (self.end[block.first] > 0)
         text = "{} is shed, and no run shows what endless fuel would do,"
-        block.check("fuel_needed", endless.harm(block) * stands[:, None] / 10, None, text)
+        block.check("fuel_needed", self.site.step * endless.harm(block) * stands[:, None], None, text, "energy")
         self._check(block, endless, stands)
 
     def check_endless(self, endless: StressRuns, tell: Callable[[float], None]) -> None:

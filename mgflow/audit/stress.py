@@ -114,7 +114,7 @@ def _check_survival(runs: StressRuns, stress: xr.Dataset, tell: Callable[[float]
     for start in np.flatnonzero(joins & (runs.planned == 0)).tolist():
         runs.site.findings.add("survival_trunk", f"the run from {runs.site.when(start)} has no period of its own")
     for block in runs.blocks(tell):
-        block.check("survival_sheds", runs.harm(block), None, "{} is shed")
+        block.check("survival_sheds", runs.site.step * runs.harm(block), None, "{} is shed", "energy")
         block.check("survival_sheds", np.asarray(block.storage_released), "storage", "falls {} below its minimum")
         if trunk:
             trunk.check(block)

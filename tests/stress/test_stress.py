@@ -118,3 +118,10 @@ def test_a_plan_that_failed_its_audit_gets_no_yes():
     failed = with_summary(plan, audit={"passed": False, "violations": ["storage_energy_balance: made up."]})
     assert report.stress_verdict(plan, mgflow.stress(plan, 1))[0].startswith("Yes")
     assert report.stress_verdict(failed, mgflow.stress(failed, 1))[0].startswith("Not tested")
+
+
+def test_round_off_passes_the_audit_in_periods_of_a_minute():
+    """The battery lacks 4e-6 kWh of the minute's load. As a power that is five times the audit's tolerance."""
+    battery = {"capacity": 1, "charge_max": 48, "discharge_max": 48, "initial_energy": 0.8 - 4e-6}
+    plan = solve(town([48], storage={"B": battery}) | {"time": {"periods": 1, "step": "1min"}})
+    assert stress(plan, "1min")["hours_survived"] == pytest.approx([1 / 60])
