@@ -165,20 +165,21 @@ class Terms:
         for _ in range(max(island.generators.catch_up, int(np.ceil(island.longest_delay)), 1)):
             period = np.minimum(highest.period, island.periods - 1)
             low, units = Generation.of(island, lowest, period).low, Generation.of(island, highest, period)
-            demand, forced = self.demand.take(period, axis=1), self._lost_at_first(highest, units, period)
+            demand, forced = self.demand.take(period, axis=1), self._lost_at_first(highest, period)
             cost, drain = self._of(period, low, units.high, units.on, demand - forced)
             yield cost + island.step * self.merit.price[len(self.merit.fuel_price) :] @ forced, drain
             highest = replace(highest, period=highest.period + 1, age=highest.age + 1, power=units.high * units.on)
             lowest = replace(highest, power=low)
 
-    def _lost_at_first(self, state: State, units: Generation, period: np.ndarray) -> np.ndarray:
+    def _lost_at_first(self, state: State, period: np.ndarray) -> np.ndarray:
         """(level, run): what is shed until the units take over or an emergency start delivers."""
         island, stores, demand = self.island, self.island.stores, self.demand.take(period, axis=1).cumsum(axis=0)
         lost = np.zeros(demand.shape)
         if island.response_time is not None and not state.age.all():
             taken_over = self.of_level @ np.minimum(island.loads.least, island.loads.taken_over)[:, period]
             lost = np.maximum(taken_over.cumsum(axis=0) - pickup_power(island, state), 0) * (state.age == 0)
-        for is_awaited, share, generation in units.bridges():
+        # A coming stop limits a unit's mean, and not what it gives early in the period.
+        for is_awaited, share, generation in Generation.of(island, replace(state, end=state.period), period).bridges():
             usable = stores.deliverable(np.where(state.age < 1, state.energy, stores.capacity)) / (share * island.step)
             supply = np.minimum(stores.discharge_max.take(period, axis=1), usable).sum(axis=0) + generation.sum(axis=0)
             lost = np.maximum(lost, is_awaited * share * (demand - supply - island.output[:, period].sum(axis=0)))

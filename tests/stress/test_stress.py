@@ -125,3 +125,12 @@ def test_round_off_passes_the_audit_in_periods_of_a_minute():
     battery = {"capacity": 1, "charge_max": 48, "discharge_max": 48, "initial_energy": 0.8 - 4e-6}
     plan = solve(town([48], storage={"B": battery}) | {"time": {"periods": 1, "step": "1min"}})
     assert stress(plan, "1min")["hours_survived"] == pytest.approx([1 / 60])
+
+
+def test_a_unit_that_is_about_to_stop_still_bridges_a_start():
+    """The engine gives 10 kW for the quarter hour that the diesel needs, and so stays under its mean of 4 kW."""
+    engine = {"p_max": 10, "stop_power": 4, "must_run": [True, False], "available": [True, False]}
+    diesel = {"p_max": 10, "emergency_only": True, "emergency_start": 0.25}
+    plan = solve(town([10, 10], generators={"G": engine, "D": diesel}), "islanding", duration=2, starts=[0])
+    found = stress(plan, 2)
+    assert (found["shed_energy"][0], found["hours_survived"][0]) == (0, 2)
