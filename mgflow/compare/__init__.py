@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from mgflow import case_files, failure, pipeline, report, results
-from mgflow.clock import whole_periods
+from mgflow.clock import HOURS_TOLERANCE, whole_periods
 from mgflow.compare.plans import Plan, choose_plans, own_plans
 from mgflow.errors import MgflowError, NoSchedule
 from mgflow.files import remove_files, write_csv
 from mgflow.inputs import prepare
-from mgflow.inputs.tail import has_tail
-from mgflow.inputs.wrap import without_tail
 from mgflow.report.comparison import write_comparison
 from mgflow.report.comparison.entries import Comparison, Entry, stress_figures
 from mgflow.report.failure import failure_word
@@ -40,10 +38,10 @@ def compare(
     if duration is None:
         asked = {max(lengths) for plan in own if (lengths := plan.study.method.promised_durations)}
         duration = asked.pop() if len(asked) == 1 else DEFAULT_HOURS
-    wanted, duration = (
-        duration,
-        float(whole_periods(duration, site.attrs["step"]).clip(1, site.sizes["time"]) * site.attrs["step"]),
-    )
+    past_horizon = [plan.study.method.model_dump().get("past_horizon", "none") for plan in own]
+    goes_on, step = next((rule for rule in past_horizon if rule != "none"), ""), site.attrs["step"]
+    wanted, longest = duration, None if goes_on else site.sizes["time"]
+    duration = float(whole_periods(duration, step).clip(1, longest) * step)
     min_priority = method.stress_defaults().get("min_priority")
     plans, notes = choose_plans(own, site, duration, durations, min_priority)
     if any(plan.study.method.has_foresight for plan in plans):
@@ -54,6 +52,7 @@ def compare(
     comparison = Comparison(
         heading, site, duration, min_priority, mode, notes=notes + json.loads(site.attrs["warnings"]), asked=wanted
     )
+    comparison.past_horizon = goes_on
     # Left to its default, each plan would face the response time and the failures of its own method, or none.
     for defaults in (plan.study.method.stress_defaults() for plan in reversed(own)):
         if defaults.get("response_time") is not None:
@@ -83,10 +82,12 @@ def _judge(plan: Plan, comparison: Comparison, out: Path) -> dict[str, Any]:
         report.write_failure_report(error, folder, title, library=report.write_library(out))
         return {"status": error.status, "reason": str(error), "answer": failure_word(error)}
     terms = comparison.duration, comparison.min_priority, comparison.storage_mode
-    # A tail would give one plan longer outages than the others.
+    # Where the study goes on past the horizon, no plan may gain from outages that are cut short.
+    reach = (result.sizes.get("tail_time", 0) + 1) * result.attrs["step"]
     stress = pipeline.stress(
-        without_tail(result) if has_tail(result) else result,
+        result,
         *terms,
+        wrap=bool(comparison.past_horizon) and reach < comparison.duration - HOURS_TOLERANCE,
         response_time=comparison.response_time,
         sustain=comparison.sustain,
         one_fails=comparison.one_fails,

@@ -64,13 +64,15 @@ def choose_plans(
 ) -> tuple[list[Plan], list[str]]:
     """The plans, and sentences on what was assumed or left out. `site` is the dataset of inputs."""
     base, methods = own[0].study, [str(plan.study.method.name) for plan in own]
-    guests = {name: guest(site, tested, min_priority) for name in METHODS if (guest := find_method(name).guest)}
+    held = min(tested, site.sizes["time"] * site.attrs["step"])
+    guests = {name: guest(site, held, min_priority) for name in METHODS if (guest := find_method(name).guest)}
     plans = {plan.case: plan for plan in own}
     for name in [name for name in guests if METHODS[name].traits.rides_through_outages]:
         model = next((plan.study for plan in own if plan.study.method.name == name), None)
         keys = {"name": name, **guests.pop(name).keys}
         lengths = whole_periods(np.array([tested, *DURATIONS * (methods.count(name) < 2)]), site.attrs["step"])
-        for hours in durations or (np.unique(lengths[lengths <= site.sizes["time"]]) * site.attrs["step"]).tolist():
+        lengths = lengths[lengths <= max(site.sizes["time"], lengths[0])]
+        for hours in durations or (np.unique(lengths) * site.attrs["step"]).tolist():
             overrides: dict[str, Any] = {"method.duration": hours} if model else {"method": keys | {"duration": hours}}
             plan = _for_outages((model or base).with_overrides(overrides))
             if all(plan.study.method.model_dump() != other.study.method.model_dump() for other in plans.values()):

@@ -56,8 +56,8 @@ def solve_or_explain(
 
 
 def _refusal(reason: str, inputs: xr.Dataset) -> Infeasible:
-    shortfall = shortfall_of(reason)
-    return Infeasible(str(reason), findings={"shortfall": shortfall.figures(inputs)} if shortfall else {})
+    shortfall, findings = shortfall_of(reason), reason.findings if isinstance(reason, Reason) else {}
+    return Infeasible(str(reason), findings=findings | ({"shortfall": shortfall.figures(inputs)} if shortfall else {}))
 
 
 def explain(inputs: xr.Dataset, scenarios: xr.Dataset) -> str:
@@ -69,7 +69,7 @@ def explain(inputs: xr.Dataset, scenarios: xr.Dataset) -> str:
     if reason is None and outages is not None:
         reason = _fullest(outage_reasons(trial, scenarios))
     if reason is None and method.explain and scenarios.data_vars:
-        reason = method.explain(inputs, scenarios, study)
+        reason = Reason(method.explain(inputs, scenarios, study), unmet="method")
     return reason or f"The site has a plan, but none that meets what `{study.method.name}` asks of it."
 
 

@@ -1,6 +1,6 @@
 """Find the limits whose lifting, each alone, mends a failure, and the fewest units for which they must be lifted."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,18 +16,19 @@ class Culprit:
     cause: str
     remedy: str
     lack: str = POWER
+    is_of_network: bool = False
 
 
-def culprits(trial: Trial, is_mended: Callable[[Trial], bool]) -> Iterator[Culprit]:
+def culprits(trial: Trial, is_mended: Callable[[Trial], bool], limits: Sequence[Limit] = LIMITS) -> Iterator[Culprit]:
     facts = Facts(trial.inputs)
-    for limit in LIMITS:
+    for limit in limits:
         everything = np.ones(trial.inputs.sizes.get(limit.kind, 0) if limit.kind else (), dtype=bool)
         if not everything.size:
             continue
         lifted = limit.lift(trial, everything)
         if _differs(lifted, trial) and is_mended(lifted):
             names = facts.names(limit.kind, _fewest_units(trial, limit, is_mended)) if limit.kind else ""
-            yield Culprit(limit.cause.format(names), limit.remedy.format(names), limit.lack)
+            yield Culprit(limit.cause.format(names), limit.remedy.format(names), limit.lack, limit.is_of_network)
 
 
 def _differs(lifted: Trial, trial: Trial) -> bool:

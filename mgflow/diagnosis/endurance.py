@@ -33,7 +33,7 @@ def endurance(
     The two differ where the search is cut off, or where there is no `prove`; the first is None if nothing was proved.
     `inputs` have their tail joined.
     """
-    search = _Search(inputs, prove, progress)
+    search = _Search(inputs, prove, progress, SECONDS)
     guess = min(round(shortfall.get("hours_into_outage", 0) / search.step), search.fails - 1)
     search.run(guess)
     figures: dict[str, Any] = {
@@ -48,17 +48,30 @@ def endurance(
     return figures
 
 
+def endurance_up_to(inputs: xr.Dataset, prove: Prove | None, progress: Progress | None = None) -> dict[str, Any]:
+    """The same for a changed study that may have a plan. `hours_lasted_at_most` is None if no length fails."""
+    search = _Search(inputs, prove, progress, SECONDS / 2)
+    longest, search.fails = search.fails, search.fails + 1
+    search.run(1)
+    has_failed = search.fails <= longest
+    return {
+        "hours_lasted": search.lasts * search.step if search.lasts or search.fails == 1 else None,
+        "hours_lasted_at_most": (search.fails - 1) * search.step if has_failed else None,
+        "limited_by": search.first_cause() if has_failed else None,
+    }
+
+
 class _Search:
     """Narrows the periods between an outage that is survived and one that is not."""
 
-    def __init__(self, inputs: xr.Dataset, prove: Prove | None, progress: Progress | None) -> None:
+    def __init__(self, inputs: xr.Dataset, prove: Prove | None, progress: Progress | None, seconds: float) -> None:
         self.inputs, self.prove, self.progress = inputs.copy(), prove, progress
         self.inputs.attrs = {name: value for name, value in inputs.attrs.items() if name != ORIGIN}
         self.study, self.step = stored_study(inputs), float(inputs.attrs["step"])
         self.durations = self.study.method.promised_durations
         asked = int(whole_periods(max(self.durations), self.step))
         self.lasts, self.fails = 0, min(asked, inputs.sizes["time"])
-        self.deadline = time.monotonic() + min(SECONDS, self.study.solver.time_limit * 3600)
+        self.deadline = time.monotonic() + min(seconds, self.study.solver.time_limit * 3600)
 
     def run(self, guess: int) -> None:
         """Arithmetic first. Then the solver, in growing strides from the guess, which is mostly right or nearly."""

@@ -20,6 +20,7 @@ class Shortfall:
     load: float  # that must be served at the peak
     outage: tuple[int, int] | None = None  # the start and end of the unannounced outage that fails
     failed_unit: str = ""
+    network_limit: str = ""  # the one that binds, in words
 
     def figures(self, inputs: xr.Dataset) -> dict[str, Any]:
         """As in summary.json."""
@@ -36,17 +37,19 @@ class Shortfall:
             figures["outage_from"] = describe_period(inputs, start)
             figures["hours_into_outage"] = (self.period - start) * float(inputs.attrs["step"])
             figures["outage_hours"] = (end - start) * float(inputs.attrs["step"])
-        return figures | ({"failed_unit": self.failed_unit} if self.failed_unit else {})
+        names = {"failed_unit": self.failed_unit, "network_limit": self.network_limit}
+        return figures | {key: name for key, name in names.items() if name}
 
 
 class Reason(str):
-    """A sentence, with the shortfall that it tells of."""
+    """A sentence, with the shortfall that it tells of, and any further keys of the summary."""
 
     shortfall: Shortfall | None
+    findings: dict[str, Any]
 
-    def __new__(cls, text: str, shortfall: Shortfall | None = None) -> Self:
+    def __new__(cls, text: str, shortfall: Shortfall | None = None, **findings: Any) -> Self:
         reason = super().__new__(cls, text)
-        reason.shortfall = shortfall
+        reason.shortfall, reason.findings = shortfall, findings
         return reason
 
 

@@ -23,6 +23,7 @@ class Limit:
     cause: str
     remedy: str
     lack: str = POWER  # what the site runs short of under it
+    is_of_network: bool = False
 
 
 def _set(trial: Trial, units: np.ndarray, **values: float) -> Trial:
@@ -33,6 +34,10 @@ def _set(trial: Trial, units: np.ndarray, **values: float) -> Trial:
 def _key(kind: str, key: str, lifted: float, cause: str, remedy: str, lack: str = POWER) -> Limit:
     variable = f"{kind.removesuffix('_load')}_{key}"
     return Limit(kind, lambda trial, units: _set(trial, units, **{variable: lifted}), cause, remedy, lack)
+
+
+def _of_network(*limits: Limit) -> list[Limit]:
+    return [replace(limit, is_of_network=True) for limit in limits]
 
 
 def _ample_power(trial: Trial) -> float:
@@ -117,11 +122,13 @@ def _skip_recovery(trial: Trial, _: np.ndarray) -> Trial:
 
 # fmt: off
 LIMITS = (
-    _key("line", "limit", np.inf, "line {} is at its limit", "raise the limit of line {}"),
-    _key("bus", "min_voltage", -np.inf,
-         "the voltage at bus {} is at its lower limit", "widen voltage_limits or strengthen the lines to bus {}"),
-    _key("bus", "max_voltage", np.inf,
-         "the voltage at bus {} is at its upper limit", "widen voltage_limits or strengthen the lines from bus {}"),
+    *_of_network(
+        _key("line", "limit", np.inf, "line {} is at its limit", "raise the limit of line {}"),
+        _key("bus", "min_voltage", -np.inf,
+             "the voltage at bus {} is at its lower limit", "widen voltage_limits or strengthen the lines to bus {}"),
+        _key("bus", "max_voltage", np.inf,
+             "the voltage at bus {} is at its upper limit", "widen voltage_limits or strengthen the lines from bus {}"),
+    ),
     _method_key("redispatch_limit", None, "redispatch_limit ties the generators to the plan", "raise redispatch_limit"),
     _method_key("storage_mode", "free", "locked storage keeps the plan's mode", "set `storage_mode: free`"),
     Limit(None, partial(_ease_pickup, key="response_time", lifted=1e6),
@@ -173,7 +180,7 @@ LIMITS = (
     Limit("storage", partial(_raise, name="storage_charge_max"),
           "{} cannot charge fast enough", "raise the charge_max of {}"),
     *(Limit(kind, partial(_widen_reactive, kind=kind),
-            "the reactive power of {} is at its limit", "widen the q_min and q_max of {}")
+            "the reactive power of {} is at its limit", "widen the q_min and q_max of {}", is_of_network=True)
       for kind in ("generator", "storage")),
     Limit(None, partial(_raise_grid, name="grid_import_limit"),
           "import is held to its limit", "raise grid.import_limit"),

@@ -19,6 +19,7 @@ REMEDIES_SHOWN = 3
 WHOLE_NETWORK = Culprit(
     "several limits of the network bind at once (on one bus it could be done)",
     "strengthen the lines or move supply nearer to the loads",
+    is_of_network=True,
 )
 
 
@@ -79,6 +80,8 @@ def _balance_reasons(trial: Trial, head: str, first: int, end: int) -> Iterator[
         cause = f", as {found[0].cause}" if found else ", whatever the units do"
         remedies = what_helps([*(culprit.remedy for culprit in found), *general])
         blamed = replace(measured, cause=found[0].lack) if found and is_short else measured
+        if found and found[0].is_of_network:
+            blamed = replace(blamed, network_limit=found[0].cause)
         return Reason(f"{head}{cause}.{total} {remedies}{note}", blamed)
 
     for culprit in islice(culprits(trial, Trial.is_feasible), REMEDIES_SHOWN):

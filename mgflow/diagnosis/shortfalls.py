@@ -30,9 +30,10 @@ def shortfall_reasons(trial: Trial, outages: xr.Dataset | None) -> Iterator[str]
             lost = [] if outages is None else _hardest(trial, outages, key, missed)
             goal = "serves the load" if outages is None else "survives every outage"
             goal += f" with {listing(lost, 'or', most=4)} lost" * bool(lost)
-            yield (text := f"No plan {goal}: {describe(facts, missed)}")
+            text = f"No plan {goal}: {describe(facts, missed)}"
+            yield Reason(text, unmet=key)
             if key == "stock":
-                yield Reason(text, empty_tank(replace(trial, outages=outages), lost[0] if lost else ""))
+                yield Reason(text, empty_tank(replace(trial, outages=outages), lost[0] if lost else ""), unmet=key)
             return
 
 
@@ -62,8 +63,9 @@ def _tanks(facts: Facts, missed: np.ndarray) -> str:
 def _emissions(facts: Facts, missed: np.ndarray) -> str:
     limit = float(facts["emissions_limit"])
     return (
-        f"the least that it can emit is {rounded_up(limit + float(missed), 6)}, which is {rounded_up(float(missed))} "
-        "above the limit. Raise emissions.limit, or add cleaner supply."
+        f"the least mass that the site can emit is {rounded_up(limit + float(missed), 6)}, which is "
+        f"{rounded_up(float(missed), 6)} above the limit of {limit:g}. These are totals over the horizon, in the unit "
+        "of your `emissions` keys, such as kg of CO2. Raise emissions.limit, or add cleaner supply."
     )
 
 

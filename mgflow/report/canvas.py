@@ -134,8 +134,8 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     handles = {}
     for mark in panel.coloured:
         handles[mark.name] = _bars(axes, mark, stacked) if isinstance(mark, Bars) else DRAW[type(mark)](axes, mark)
-    if panel.y_range:
-        axes.set_ylim(panel.y_range)
+    if span := panel.span:
+        axes.set_ylim(span)
     if names := [mark.name for mark in panel.legend]:
         options: Any = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "borderpad": 0}
         legend = axes.legend([handles[name] for name in names], ["-"] * len(names), frameon=False, **options)

@@ -52,13 +52,14 @@ def write_case_report(
     """Write report.html. It links to `library` (see `write_library`) if given, and else holds the chart library."""
     folder, figures = Path(folder), summary(result)
     versions = json.loads(result.attrs.get("versions", "{}"))
+    found = judgement.answer(result, stress)
     page = Page(
         kind=KIND,
         title=title or folder.resolve().name,
         subtitle=f"Method: {figures['method']} · {wording.horizon(result)}",
         alarm="" if figures["audit"]["passed"] else "This schedule failed its audit. Do not use it.",
-        tiles=judgement.tiles(result, stress),
-        verdict=judgement.by_topic(result, stress) | {"Warnings": figures["warnings"]},
+        tiles=judgement.tiles(result, stress, found=found),
+        verdict=judgement.by_topic(result, stress, found=found) | {"Warnings": figures["warnings"]},
         first_tables=sizing.tables(result) if "sizes" in figures else [],
         charts=[chart for chart in (*_charts(result, stress), inputs_chart(result)) if chart.panels],
         costs=_costs(result),

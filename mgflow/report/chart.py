@@ -117,6 +117,17 @@ class Panel:
         return with_unit(self.title, self.unit)
 
     @property
+    def span(self) -> tuple[float, float] | None:
+        """The y axis, unless the drawer is to choose. Around a single value, each would choose an odd one."""
+        if self.y_range or not all(type(mark) is Steps for mark in self.marks):
+            return self.y_range
+        values = {value for mark in self.marks for value in np.unique(mark.values).tolist() if np.isfinite(value)}
+        if len(values) != 1:
+            return None
+        end = 1.25 * values.pop() or 1.0
+        return min(end, 0), max(end, 0)
+
+    @property
     def coloured(self) -> list[Mark]:
         """The marks, each with a colour."""
         plain = [index for index, mark in enumerate(self.marks) if not mark.colour]

@@ -16,9 +16,10 @@ from mgflow.report.case import KIND
 from mgflow.report.chart import Tile
 from mgflow.report.dispatch import inputs_chart
 from mgflow.report.page import Page, write_page
+from mgflow.report.sections import section
 from mgflow.report.shortfall import shortfall_chart
 from mgflow.report.site import input_tables
-from mgflow.report.terms import describe_error, describe_loads
+from mgflow.report.terms import PAST_THE_DELAY, describe_error, describe_loads
 from mgflow.results import study_of, traits_of
 
 ENDINGS = {
@@ -26,6 +27,12 @@ ENDINGS = {
     "fuel": "the fuel runs out",
     "stored energy": "the stored energy runs out",
     "surplus": "there is a surplus that nothing can take",
+}
+UNMET = {
+    "emissions": "keeps the site's emissions within their limit",
+    "spinning_reserve": "holds the spinning reserve that this study asks for",
+    "reserve_energy": "keeps the stored energy in reserve that this study asks for",
+    "stock": "gets by on the fuel in stock",
 }
 
 
@@ -41,16 +48,55 @@ def failure_verdict(error: MgflowError) -> list[str]:
     if inputs is None:
         return ["No: no plan meets all that this study asks."]
     sentences = [_answer(found, inputs), *_shortfall(found.get("shortfall"), inputs)]
-    return sentences + (_meaning(found, inputs) if "hours_lasted" in found else [])
+    sentences += _meaning(found, inputs) if "hours_lasted" in found else []
+    if (later := found.get("without_start_delay")) and later["hours_lasted_at_most"]:
+        sentences.append(f"{PAST_THE_DELAY}, the best plan would last {_lasting(later)}.")
+    return sentences + _under_islanding(found.get("under_islanding", {}), inputs)
+
+
+def _lasting(found: Mapping[str, Any]) -> str:
+    """What a search for the longest outage found, if that is not 0 hours."""
+    least, most, ending = found["hours_lasted"], found["hours_lasted_at_most"], ENDINGS.get(found["limited_by"])
+    if most is None:
+        return f"at least {wording.full_hours(least)}"
+    bound = "" if least == most else f"{wording.hours(least)} to " if least else "at most "
+    return f"{bound}{wording.full_hours(most)}" + f", and then {ending}" * bool(ending)
+
+
+def _loads_from(inputs: xr.Dataset, priority: str) -> str:
+    """Beside a flexible load without a priority, no load was dropped."""
+    return describe_loads(inputs, None if inputs["flexible_priority"].isnull().any() else int(priority))
+
+
+def _under_islanding(lasting: Mapping[str, Mapping[str, Any]], inputs: xr.Dataset) -> list[str]:
+    sentences = []
+    for priority, found in lasting.items():
+        loads = _loads_from(inputs, priority)
+        if found["hours_lasted_at_most"] == 0:
+            because = f", because {ending}" if (ending := ENDINGS.get(found["limited_by"])) else ""
+            step = wording.full_hours(inputs.attrs["step"])
+            sentences.append(f"From the weakest hour, no plan keeps {loads} supplied for even {step}{because}.")
+        elif found["hours_lasted"] or found["hours_lasted_at_most"]:
+            sentences.append(f"Without the grid, the best plan keeps {loads} supplied for {_lasting(found)}.")
+    terms = (
+        "These hours are for the method islanding on the forecast, with an outage from any period. "
+        "The horizon's end cuts the late ones short."
+    )
+    return sentences + [terms] * bool(sentences)
 
 
 def _answer(found: Mapping[str, Any], inputs: xr.Dataset) -> str:
     study, shortfall = study_of(inputs), found.get("shortfall", {})
     head = "No: " + "with the nearest sizes on offer, " * ("nearest_sizes" in found)
     ending = ENDINGS.get(found.get("limited_by", ""))
+    if ending and found["limited_by"] == shortfall.get("cause"):
+        ending = shortfall.get("network_limit", ending)
+    if "without_start_delay" in found:
+        ending = "nothing carries the load while the standby generators start"
     if "hours_lasted_at_most" not in found:
         if not ending:
-            return f"{head}no plan meets all that this study asks."
+            unmet = UNMET | {"method": section(study["method"]["name"]).unmet}
+            return f"{head}no plan {unmet.get(found.get('unmet', '')) or 'meets all that this study asks'}."
         grid = ", even with the grid" * bool(inputs["grid_connected"] and "outage_from" not in shortfall)
         return f"{head}no plan serves the load{grid}. At {shortfall['at']} {ending}."
     method, most = study["method"], found["hours_lasted_at_most"]
@@ -114,7 +160,14 @@ def _tiles(error: MgflowError) -> list[Tile]:
         is_exact = found.get("hours_lasted") == most
         label, note = ("Lasts", "with the best plan") if is_exact else ("Lasts at most", "an upper bound")
         tiles.append(Tile(label, wording.number(most), "h", note, "bad", key="hours_lasted_at_most"))
-    if found.get("limited_by") in ENDINGS:
+    for priority, lasting in found.get("under_islanding", {}).items():
+        least, most = lasting["hours_lasted"], lasting["hours_lasted_at_most"]
+        if least is not None and error.inputs is not None:
+            note = f"for {_loads_from(error.inputs, priority)}, with the best plan of the method islanding"
+            tiles.append(Tile("Lasts" + " at least" * (least != most), wording.number(least), "h", note))
+    if limit := found.get("shortfall", {}).get("network_limit"):
+        tiles.append(Tile("Limited by", "Network", note=limit))
+    elif found.get("limited_by") in ENDINGS:
         tiles.append(Tile("Limited by", found["limited_by"].capitalize()))
     if (shortfall := found.get("shortfall")) and "power_unit" in found:
         share, label = shortfall["share_of_load"], "Surplus" if shortfall["cause"] == "surplus" else "Peak shortfall"

@@ -31,8 +31,11 @@ def answer(result: xr.Dataset, test: xr.Dataset | None = None) -> Answer:
     return Answer(NOT_TESTED, claim, "solve the study again", outdated)
 
 
-def by_topic(result: xr.Dataset, test: xr.Dataset | None = None) -> dict[str, list[str]]:
-    figures, found, sections = summary(result), answer(result, test), sections_of(result)
+def by_topic(
+    result: xr.Dataset, test: xr.Dataset | None = None, *, found: Answer | None = None
+) -> dict[str, list[str]]:
+    """`found` is their `answer`, if the caller has it already."""
+    figures, found, sections = summary(result), found or answer(result, test), sections_of(result)
     topics = {"Answer": [*found.sentences, *([] if test is None else stress.figures_found(result, test))]}
     if "grid_available" in result and not result["grid_available"][0]:  # nothing else is as urgent
         topics |= {"Without the grid": [], "Shedding": []}
@@ -107,9 +110,9 @@ def _solver(result: xr.Dataset, figures: dict[str, Any]) -> str:
     return f"The solver proved the plan optimal{within}."
 
 
-def tiles(result: xr.Dataset, test: xr.Dataset | None) -> list[Tile]:
+def tiles(result: xr.Dataset, test: xr.Dataset | None, *, found: Answer | None = None) -> list[Tile]:
     """Only the answer can be green, so nothing green stands beside a failure."""
-    figures, found = summary(result), answer(result, test)
+    figures, found = summary(result), found or answer(result, test)
     costs = sizing.tiles(result) if "sizes" in figures else price.tiles(result)
     own = [tile for section in sections_of(result) for tile in section.tiles(result)]
     if not figures["audit"]["passed"]:

@@ -73,7 +73,7 @@ def _panel(panel: Panel) -> Json:
                 "range": [len(mark.rows) - 0.5, -0.5],
             }
     legend = [{"name": mark.name, "colour": mark.colour, "key": _legend_key(mark)} for mark in panel.legend]
-    shown = {"heading": panel.heading, "unit": _text(panel.unit), "height": panel.height, "range": panel.y_range}
+    shown = {"heading": panel.heading, "unit": _text(panel.unit), "height": panel.height, "range": panel.span}
     return {**shown, "legend": legend, "traces": traces, "shapes": shapes, "rows": rows}
 
 

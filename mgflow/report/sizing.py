@@ -23,7 +23,7 @@ GROUPS = {
 }
 
 
-def _origin(result: xr.Dataset) -> tuple[Study, dict[str, Offer]]:
+def origin(result: xr.Dataset) -> tuple[Study, dict[str, Offer]]:
     study = study_from_json(result.attrs[ORIGIN])
     assert study.sizing
     return study, study.sizing.choose
@@ -62,7 +62,7 @@ def _purchases(study: Study, offers: dict[str, Offer], sizes: dict[str, float]) 
 
 
 def sentences(result: xr.Dataset) -> list[str]:
-    figures, (study, offers) = summary(result), _origin(result)
+    figures, (study, offers) = summary(result), origin(result)
     sizes, total, span = figures["sizes"], figures["total_cost"], _span(result)
     bought = _purchases(study, offers, sizes)
     found = [
@@ -145,7 +145,7 @@ def _decider(figures: dict[str, Any], key: str, offer: Offer) -> str:
 
 
 def tables(result: xr.Dataset) -> list[Table]:
-    figures, (study, offers) = summary(result), _origin(result)
+    figures, (study, offers) = summary(result), origin(result)
     currency, parts, economic = result.attrs["currency"], figures["total_cost_breakdown"], figures.get("economic_sizes")
     rows: list[list[str | float | None]] = [
         [

@@ -15,6 +15,7 @@ FORESIGHT = (
     "which no operator can do. A stress test shows what happens without warning."
 )
 LATER_FAILURE = "A unit that is lost fails as the outage begins. A later failure, or a second one, was not tested."
+PAST_THE_DELAY = "That is not the only fault. If the standby generators started at once"
 LOCKED = "In an outage, storage keeps the plan's mode: it cannot switch from charging to discharging."
 
 

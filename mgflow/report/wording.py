@@ -87,6 +87,8 @@ def when(dataset: xr.Dataset, period: int) -> str:
 def between(dataset: xr.Dataset, first: int, end: int) -> str:
     """`from 2026-06-01 18:00 to 22:00`"""
     begins, ends = when(dataset, first), when(dataset, end)
+    if ":" in begins and len(begins) == len("00:00") and ends[11:] == "00:00":
+        return f"from {begins} to 24:00"
     return f"from {begins} to {ends[11:] if begins[:11] == ends[:11] and ':' in ends[11:] else ends}"
 
 

@@ -17,9 +17,9 @@ from mgflow.sizing.proof import MARGINS, Design, Operate, Prover
 from mgflow.sizing.relaxation import Point, Relaxation
 from mgflow.solver.algorithms import start_clock
 from mgflow.solver.search import Progress
+from mgflow.spec.sizing import TANK_MARGIN
 
 WORTH_A_TRY = 3e-3  # the share of the total cost that another schedule of a large study must promise to save
-TANK_MARGIN = 0.02  # for the idle fuel of outages that the choice has not seen whole
 
 
 def design(

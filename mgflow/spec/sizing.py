@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mgflow.spec.study import Study
 
 YEAR = 8760.0
+TANK_MARGIN = 0.02  # for the idle fuel of outages that the choice has not seen whole
 SIZE_FIRST = "Solve the study alone first, and then use the site.yaml in its result's folder, without `sizing`."
 # What can be sized in each section, and the component's key that has its present value.
 SIZES = {

@@ -8,6 +8,7 @@ import xarray as xr
 from mgflow.clock import time_column
 from mgflow.island.runs import ABSENT
 from mgflow.model.shedding import priority_name
+from mgflow.stress.behind import behind
 from mgflow.stress.cause import ended_by, lasts
 from mgflow.stress.chance import dumps, lasting_chance
 from mgflow.stress.fuel import endless_runs, with_pickup
@@ -94,7 +95,8 @@ class Outcome:
         trial = self.trials[0]
         if len(self.trials) > 1 and lasts(trial, start, periods):
             trial = next((s.trial for s in self.survivals if s.survived[start] < min(periods, s.longest[start])), trial)
-        return {"index": start, "lost_unit": trial.lost, "ended_by": ended_by(trial, start, periods)}
+        worst = {"index": start, "lost_unit": trial.lost, "ended_by": ended_by(trial, start, periods)}
+        return worst | behind(self.trials, trial, start, periods)
 
     def proofs(self) -> xr.Dataset:
         """Small tests keep every run whole. Large ones keep the solver's, the worst, and orders for the rest."""

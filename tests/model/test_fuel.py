@@ -152,7 +152,7 @@ def test_a_start_above_the_ramp_is_not_screened_out():
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [
-        ({"emissions": {"limit": 15}}, "can emit is 20, which is 5 above the limit"),
+        ({"emissions": {"limit": 15}}, "can emit is 20, which is 5 above the limit of 15. These are totals"),
         ({"spinning_reserve": [0, 5]}, "at hour 1 the spinning_reserve of 5 kW is 3 kW short"),
         (
             {

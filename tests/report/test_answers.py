@@ -8,6 +8,7 @@ import yaml
 from pages import clinic
 
 from mgflow.report import case
+from mgflow.spec.methods import METHODS
 
 WEAK = {"engine": {"p_max": 60, "marginal_cost": 2, "emergency_start": 0}}
 STRONG = {"engine": WEAK["engine"] | {"p_max": 100}}
@@ -15,6 +16,11 @@ NO_GRID = {"grid": {"import_limit": 5, "price": 1}, "generators": WEAK}
 VALUED = {"loads": {"ward": {"demand": 70, "value_of_lost_load": 50}}}
 ROOF = {"renewables": {"roof": {"output": 80, "failure_probability": 0.3}}, "generators": {}}
 RUNNING = {"generators": {"engine": {"p_max": 100, "must_run": True}}}
+# No method can give 50 kWh to a pump of 10 kW in two hours.
+PUMP = {"flexible_loads": {"pump": {"p_max": 10, "energy": 50, "window": [1, 3]}}}
+SPILLING = {"grid": {"import_limit": 500, "export_limit": 50, "price": 1}}
+SPILLING["generators"] = {"engine": RUNNING["generators"]["engine"] | {"p_min": 90}}
+PSI = {"psi": {1: 0.9, 2: 0.9}}
 
 
 def outages(hours):
@@ -40,8 +46,8 @@ STUDIES = {
         lambda s: not s["outages_tested_in_full"],
     ),
     "islanding impossible": ({"generators": WEAK}, {"duration": 2}, "No", None),
-    "chance pass": (RUNNING, {"psi": {1: 0.9, 2: 0.9}}, "Yes", lambda s: min(s["psi"].values()) >= 0.9),
-    "chance impossible": ({"generators": WEAK}, {"psi": {1: 0.9, 2: 0.9}}, "No", None),
+    "chance pass": (RUNNING, PSI, "Yes", lambda s: min(s["psi"].values()) >= 0.9),
+    "chance impossible": ({"generators": WEAK}, PSI, "No", None),
     "stochastic pass": (
         {"generators": STRONG, **VALUED},
         outages(2),
@@ -56,8 +62,11 @@ STUDIES = {
         lambda s: not s["outages_tested_in_full"],
     ),
     "stochastic impossible": (NO_GRID | VALUED, outages(2), "No", None),
+    "stochastic impossible in an outage": (SPILLING | VALUED, outages(2), "No", None),
     "survivability pass": ({"generators": STRONG}, {"samples": 50}, "Yes", lambda s: s["survivability"] == 1),
-    "survivability failure": (ROOF, {"samples": 50}, "No", lambda s: s["survivability"] < 1),
+    "survivability failure": (ROOF, {"samples": 50}, "No", lambda s: 0 < s["survivability"] < 1),
+    "survivability hopeless": ({"generators": WEAK}, {"samples": 50}, "No", lambda s: s["survivability"] == 0),
+    "survivability impossible": ({"generators": STRONG, **PUMP}, {"samples": 50}, "No", None),
 }
 
 
@@ -94,21 +103,36 @@ def test_the_first_word_the_tiles_and_the_summary_agree(name, solve, tmp_path):
     assert "good" not in [tone for tone, _ in others]
 
 
-@pytest.mark.parametrize(
-    ("options", "word", "tone"),
-    [
-        (["--duration", "2"], "Yes", "good"),
-        (["--duration", "2", "--without", "engine"], "No", "bad"),
-        (["--duration", "9"], "Not tested", "warn"),
-    ],
-)
-@pytest.mark.parametrize("method", [{"name": "economic"}, {"name": "islanding", "duration": 2}])
-def test_a_stress_test_changes_the_terminal_and_the_page_alike(method, options, word, tone, solve, call, tmp_path):
-    solve(RUNNING, method)
-    status, said = call("stress", tmp_path, *options)
-    assert status == 0 and said.startswith(f"{word}: ") and tiles_of(tmp_path)[0] == (tone, word)
-    shed = json.loads((tmp_path / "stress.json").read_text())["shed_energy"]
-    assert any(shed) == (word == "No")
+# economic, chance and survivability name no outage that could be cut short, and a chance plan that misses its
+# probability does not exist. A stress test gives every method a pass, a failure and an outage that is cut short.
+METHOD_KEYS = {
+    "economic": {},
+    "islanding": {"duration": 2},
+    "chance": {"psi": {1: 0.9}},
+    "stochastic": outages(2),
+    "survivability": {"samples": 50},
+}
+STRESS_TESTS = {
+    "Yes": ["--duration", "2"],
+    "No": ["--duration", "2", "--without", "engine"],
+    "Not tested": ["--duration", "9"],
+}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stress_test_changes_the_terminal_and_the_page_alike(method, solve, call, tmp_path):
+    assert f"{method} pass" in STUDIES and f"{method} impossible" in STUDIES
+    solve(RUNNING | VALUED, {"name": method, **METHOD_KEYS[method]})
+    for word, options in STRESS_TESTS.items():
+        status, said = call("stress", tmp_path, *options)
+        (tone, value), *others = tiles_of(tmp_path)
+        assert status == 0 and said.startswith(f"{word}: ") and value == word
+        passed = "warn" if method == "chance" else "good"  # a switch is no promise to last
+        assert tone == {"Yes": passed, "No": "bad", "Not tested": "warn"}[word]
+        assert "good" not in [tone for tone, _ in others]
+        figures = json.loads((tmp_path / "stress.json").read_text())
+        assert any(figures["shed_energy"]) == (word == "No")
+        assert (figures["outages_tested_in_full"] == 0) == (word == "Not tested")
 
 
 def test_a_wait_that_nobody_accepted_is_not_green(solve, tmp_path):

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from functools import reduce
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,9 @@ from pages import MATH, ODD, clinic, long_result, odd_case, study_table
 
 from mgflow import parse_study, report, results
 from mgflow.compare import compare
+from mgflow.report.axis import Axis
+from mgflow.report.chart import Chart, Line, Panel
+from mgflow.report.page import Page, write_page
 
 pytestmark = pytest.mark.browser
 LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
@@ -114,6 +118,19 @@ def test_a_study_report(visit, tmp_path, sweep):
     page = visit(report.write_study_report(tmp_path, ODD, *table))
     assert any("=1+1 </scr" in text for text in page.locator(".xtick, .ytick").all_text_contents())
     assert page.locator("tbody tr").count() == len(table[0])
+
+
+def test_labels_of_points_do_not_touch_on_a_phone(visit, tmp_path):
+    labels = ["economic", "made for 1 h", "stochastic", "made for 24 h"]
+    points = Line("Plans", [0, 0, 0, 1], x=[0, 1, 2, 7], points=True, joined=False, labels=labels)
+    chart = Chart("plans", "Plans", Axis("Cost"), [Panel("Hours", "h", [points])])
+    page = visit(write_page(Page("kind", "Title", "", [], {}, charts=[chart]), tmp_path))
+    page.set_viewport_size(PHONE)
+    page.wait_for_function("document.querySelector('.main-svg').getAttribute('width') < 390")
+    boxes = [label.bounding_box() for label in page.locator(".textpoint text").all() if label.is_visible()]
+    assert len(boxes) == 4 and all(box["x"] + box["width"] <= PHONE["width"] for box in boxes)
+    for one, other in combinations(sorted(boxes, key=lambda box: box["x"]), 2):
+        assert one["x"] + one["width"] <= other["x"] or abs(one["y"] - other["y"]) >= one["height"] - 2
 
 
 @pytest.mark.slow

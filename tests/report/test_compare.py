@@ -8,6 +8,7 @@ import mgflow
 from mgflow.compare import compare
 from mgflow.compare.plans import choose_plans, own_plans
 from mgflow.inputs import prepare
+from mgflow.report.comparison import findings
 
 
 def study(site=None, method=None, **more):
@@ -103,3 +104,23 @@ def test_what_is_not_one_site_on_a_grid_is_refused(refused, message, tmp_path):
     with pytest.raises(mgflow.InputError, match=message):
         compare(study(**refused), tmp_path)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("rule", "first"), [("repeat", "Yes: "), ("series", "Yes, with the cautions")])
+def test_outages_go_on_past_the_horizon_if_the_study_s_do(rule, first, tmp_path):
+    """The horizon holds 3 of the 5 hours. The cheapest plan has no tail, so it begins again."""
+    site = clinic(time={"periods": 3}, storage={}, generators={"engine": {"p_max": 100, "must_run": True}})
+    method = {"name": "islanding", "duration": 5, "past_horizon": rule}
+    comparison = compare(study(site, method), tmp_path, durations=[5])
+    found = [[entry.figures[key] for key in ("starts_cut_short", "wrapped")] for entry in comparison.entries]
+    assert found == [[0, True], [0, False]] and comparison.duration == 5
+    assert findings(comparison)["Answer"][0].startswith(first)
+
+
+def test_a_plan_without_a_tail_fails_past_the_horizon_s_end(tmp_path):
+    """Its battery holds 3 hours, which is all that the horizon alone could ask."""
+    battery = {"capacity": 210, "initial_energy": 210, "charge_max": 70, "discharge_max": 70}
+    site = clinic(time={"periods": 3}, storage={"battery": battery}, generators={})
+    method = {"name": "islanding", "duration": 4, "past_horizon": "repeat"}
+    economic = compare(study(site, method), tmp_path, durations=[4]).entries[0].figures
+    assert (economic["answer"], economic["worst_shed_energy"]) == ("No", pytest.approx(70))

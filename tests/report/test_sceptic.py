@@ -86,13 +86,6 @@ def test_a_start_delay_is_not_told_as_a_lack_of_power():
     assert "because it lacks the power." in stressed(result, 2, load_error=1)
 
 
-def test_a_thin_cable_is_not_told_as_a_lack_of_power_alone():
-    site = standby(bus="yard") | {"loads": {"ward": {"demand": 70, "bus": "hall"}}}
-    cable = {"from": "yard", "to": "hall", "resistance": 0.01, "reactance": 0.01, "limit": 40}
-    site["grid"]["bus"], site["network"] = "hall", {"voltage_kv": 0.4, "lines": {"cable": cable}}
-    assert "or its network cannot carry it." in stressed(solved(site, "economic"), 1)
-
-
 def test_a_missing_generator_gives_no_advice_on_fuel_or_starting():
     result = solved(standby(emergency_only=False, emergency_start=None, p_min=10, marginal_cost=2), "economic")
     assert "for want of emergency_start" in stressed(result, 2)

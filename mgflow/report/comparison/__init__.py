@@ -36,6 +36,11 @@ def _the_test(comparison: Comparison) -> list[str]:
     ]
     if short := comparison.sound[0].figures["starts_cut_short"]:
         test.append(f"The horizon's end cut short {last_outages(short)}.")
+    if comparison.past_horizon:
+        test.append("No outage is cut short (past_horizon). A plan that was made for this length goes on in its tail.")
+    if wrapped := [entry.name for entry in comparison.entries if entry.figures.get("wrapped")]:
+        data = ", on the first hours' data and not on the later ones" * (comparison.past_horizon == "series")
+        test.append(f"Past the horizon's end, {wording.listing(wrapped)} begin{'s' * (len(wrapped) == 1)} again{data}.")
     test += switched_off(site, comparison.min_priority)
     if comparison.response_time is not None:
         test.append(f"Load that is not taken over within {describe_wait(comparison.response_time)} counts as shed.")
@@ -83,7 +88,7 @@ def plans_table(comparison: Comparison, folder: Path) -> Table:
         for entry in comparison.sound + comparison.islands
     ]
     money = (wording.with_unit(name, currency) for name in ("Extra cost", "Cost"))
-    caption = "The hours are those from the weakest hour, and + means that no outage failed. Each plan has a report."
+    caption = "The hours are those from the weakest hour, and + means at least so many. Each plan has a report."
     return Table("The plans", ["Plan", "Survives", "Lasts (h)", *money, *counts.values()], rows, caption)
 
 

@@ -31,12 +31,15 @@ def answer(comparison: Comparison) -> Answer:
     details += _cautions(comparison, choice)
     if choice.figures["answer"] == NOT_TESTED:
         held = wording.part_of(comparison.duration, comparison.asked)
-        remedy = "To test whole outages, plan a longer horizon, or use `mgflow solve` with `past_horizon`."
+        remedy = "To test whole outages, plan a longer horizon, or set `past_horizon` in the method islanding."
         details = [f"That far, {keeps}, {price}.", *details, remedy]
         return Answer(NOT_TESTED, f"the horizon holds only {held}.", "the horizon is too short", details)
     doubts = pickup_notes(choice.figures, comparison.response_time)
     doubts += ["goes dark first"] * bool(choice.figures["dark_starts"] and comparison.response_time is None)
     doubts += ["has surplus"] * bool(choice.figures["starts_with_surplus"])
+    if comparison.past_horizon == "series" and choice.figures["wrapped"]:
+        doubts.append("not tested on the data past the horizon")
+        details.append(f"The late outages of {choice.name} were not tested on the data past the horizon.")
     note = f"{wording.hours(comparison.duration)} with {choice.name}"
     return Answer(YES, f"{keeps} for {length} without the grid, {price}.", note, details, doubts)
 

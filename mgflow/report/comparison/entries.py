@@ -52,6 +52,7 @@ class Comparison:
     sustain: float | None = None
     one_fails: list[str] = field(default_factory=list)
     asked: float = 0.0  # hours: longer than `duration` where the horizon cannot hold the outage
+    past_horizon: str = ""  # the study's rule, if its outages go on there
 
     @property
     def sound(self) -> list[Entry]:
@@ -96,6 +97,7 @@ def stress_figures(result: xr.Dataset, stress: xr.Dataset) -> dict[str, Any]:
         "dark_starts": len(outcome.starts("dark_start")),
         "pickup_time": outcome.figures["pickup_time"],
         "starts_cut_short": len(outcome.starts("cut_short")),
+        "wrapped": outcome.figures["wrap"],
         **{key: figures[key] for key in ("survivability",) if key in figures},
         "audit.passed": figures["audit"]["passed"] and outcome.passed,
         "answer": answer(result, stress).word,

@@ -143,6 +143,24 @@ function layout(view, panel, shown, width, isLast) {
   };
 }
 
+// Labels of points are placed for a wide chart. Move those that touch, and leave to the hover text any with no room.
+function spreadLabels(plot) {
+  const frame = plot.getBoundingClientRect(), boxOf = (each) => each.getBoundingClientRect();
+  const taken = [...plot.querySelectorAll(".scatterlayer .point, .xtick text, .ytick text")].map(boxOf);
+  const touches = (a, b) => a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
+  for (const label of plot.querySelectorAll(".textpoint text")) {
+    label.style.translate = label.style.visibility = "";
+    const { left, right, top, bottom, width, height } = boxOf(label);
+    if (!width) continue;
+    const inward = Math.max(frame.left - left, 0) + Math.min(frame.right - right, 0), aside = width / 2 + 10;
+    const place = [[inward, 0], [inward, height + 12], [aside, height / 2 + 6], [-aside, height / 2 + 6], [aside - 8, 0], [8 - aside, 0], [inward, -height]]
+      .map(([x, y]) => ({ x, y, left: left + x, right: right + x, top: top + y, bottom: bottom + y }))
+      .find((box) => box.left >= frame.left - 1 && box.right <= frame.right + 1 && box.top >= frame.top - 3 && !taken.some((other) => touches(box, other)));
+    if (place) taken.push(place), (label.style.translate = `${place.x}px ${place.y}px`);
+    else label.style.visibility = "hidden";
+  }
+}
+
 function element(tag, className, text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
@@ -189,7 +207,8 @@ class Chart {
     const { view, shown } = this, plots = this.holder.querySelectorAll(".plot");
     view.panels.forEach((panel, index) => {
       const traces = panel.traces.map((trace) => cutTrace(trace, view, shown, panel.unit));
-      Plotly.react(plots[index], traces, layout(view, panel, shown, width, index === plots.length - 1), CONFIG);
+      const isLast = index === plots.length - 1;
+      Plotly.react(plots[index], traces, layout(view, panel, shown, width, isLast), CONFIG).then(spreadLabels);
     });
   }
 }

@@ -35,6 +35,7 @@ class Section:
     starts_standby_units: bool = True  # `emergency_start` can lower its price
     caveat: str = ""  # on the page of a whole study
     leads_with_cost: bool = True  # False: that page shows the method's own figure in place of the plan's cost
+    unmet: str = ""  # "No plan ...", where the site has a plan but none under this method
     proof: str = ""  # what the solver proved, where that is not the whole result
     marker: Mapping[str, Any] | None = None  # of its plans in a comparison
 

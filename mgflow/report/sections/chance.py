@@ -100,5 +100,6 @@ SECTION = Section(
     figures=("reserves", "probability"),
     caveat="The probability is that of the switch to the island, with reserves held for `sustain`. "
     "It is not that of lasting through an outage.",
+    unmet="switches to the island with the probability that this study asks for",
     marker={"colour": SECOND_RESULT, "symbol": "diamond"},
 )

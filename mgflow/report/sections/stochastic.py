@@ -213,6 +213,7 @@ def tables(result: xr.Dataset) -> list[Table]:
 SECTION = Section(
     sentences=sentences,
     answer=answer,
+    unmet="balances supply and load in every scenario and outage of this study",
     topic="Risk",
     tiles=tiles,
     charts=charts,

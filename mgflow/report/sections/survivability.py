@@ -46,9 +46,18 @@ def answer(result: xr.Dataset) -> Answer:
         details = [f"The target of {wording.percent(method['target'], 3)} is {'not ' * (not is_met)}met."]
     else:
         details = ["The study has no target, so only 100 % counts as a yes."] * (not is_met)
+    details += _hours_lasted(result) * (not is_met)
     note = f"{wording.hours(length)} in {wording.percent(rate)} of the samples"
     doubts = ["resting inverters are taken as safe"] * bool(figures["survivability_assumption"])
     return Answer(YES if is_met else NO, claim, note, details, doubts)
+
+
+def _hours_lasted(result: xr.Dataset) -> list[str]:
+    curve, step = result["survival_curve"].values, result.attrs["step"]
+    least, most = (wording.full_hours(step * int(lasts.sum())) for lasts in (curve >= 1, curve > 0))
+    if least == most:
+        return [f"In every sample it lasts {least}."]
+    return [f"It lasts {least} in the worst sample" + f", and {most} in the best" * bool(curve[-1] == 0) + "."]
 
 
 def sentences(result: xr.Dataset) -> list[str]:

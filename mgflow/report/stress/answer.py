@@ -1,6 +1,7 @@
 """What a stress test answers: whether the site lasts, for how long, and what ends it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,6 +11,7 @@ from mgflow.report import adjoining, wording
 from mgflow.report.answers import NO, NOT_TESTED, YES, Answer
 from mgflow.report.stress.outcome import Outcome, shed_and_wanted, stored_run
 from mgflow.report.terms import (
+    PAST_THE_DELAY,
     accepted_break,
     counted,
     describe_loads,
@@ -45,7 +47,8 @@ def _answer(result: xr.Dataset, stress: xr.Dataset, outcome: Outcome) -> Answer:
     loads = describe_loads(result, figures["min_priority"])
     if outcome.shed.any() or any(figures["released_energy"]):
         claim, note = _failure(result, outcome, loads)
-        return Answer(NO, claim, note, _harm(result, stress, outcome), asked=asked, hours=hours)
+        details = [*_past_the_delay(result, outcome), *_harm(result, stress, outcome)]
+        return Answer(NO, claim, note, details, asked=asked, hours=hours)
     if len(dark := staying_dark(result, outcome)):
         handicaps = "".join(f", {term}" for term in outcome.handicaps).replace(", even with", ", with")
         start = wording.when(result, dark[0])
@@ -108,12 +111,19 @@ def _weakest_start(result: xr.Dataset, outcome: Outcome) -> str:
 
 
 def _ending(result: xr.Dataset, outcome: Outcome) -> str:
-    cause, tanks = outcome.worst.get("ended_by"), list(outcome.figures.get("fuel_needed") or ())
+    cause, limit = outcome.worst.get("ended_by"), outcome.worst.get("network_limit")
+    if cause == "power" and not limit and _awaited(result, outcome):
+        return f"the load must wait up to {describe_wait(outcome.figures['pickup_time'])} for a generator"
+    if limit:
+        return limit if cause == "power" else f"{_lack(result, outcome, outcome.worst)} while {limit}"
+    return _lack(result, outcome, outcome.worst)
+
+
+def _lack(result: xr.Dataset, outcome: Outcome, failure: dict[str, Any]) -> str:
+    cause, tanks = failure.get("ended_by", ""), list(outcome.figures.get("fuel_needed") or ())
     if cause == "fuel" and len(tanks) == 1 and np.isinf(result["generator_energy_limit"].values).all():
         return f"the {tanks[0]} tank is empty"
-    if cause == "power" and _awaited(result, outcome) and (wait := outcome.figures.get("pickup_time")):
-        return f"the load must wait up to {describe_wait(wait)} for a generator"
-    if cause == "power" and study_of(result)["site"].get("network"):
+    if cause == "power" and study_of(result)["site"].get("network") and "network_limit" not in failure:
         return "it lacks the power, or its network cannot carry it"
     endings = {"fuel": "the fuel is spent", "stored energy": "the stored energy is spent"}
     return endings.get(cause, "it lacks the power") if cause else ""
@@ -132,12 +142,27 @@ def _failure(result: xr.Dataset, outcome: Outcome, loads: str) -> tuple[str, str
     if outcome.least_hours:
         lasts = f"keeps {loads} supplied for only {wording.part_of(outcome.least_hours, outcome.duration)}"
         ending = ending and f", and then {ending}"
+    elif outcome.worst.get("ended_by") in ("fuel", "stored energy"):  # they may well last for part of the period
+        step, asked = result.attrs["step"], outcome.duration
+        period = wording.part_of(step, asked) if step < asked else wording.full_hours(asked)
+        lasts = f"keeps {loads} supplied for less than {period}"
+        ending = f", and then {ending}"
     else:
         lasts = (
             f"cannot keep {loads} supplied even as the grid goes, let alone for {wording.full_hours(outcome.duration)}"
         )
         ending = ending and f", because {ending}"
     return f"from {start} the site {lasts}{terms}{ending}.", "; ".join([note, *filter(None, [terms[2:]])])
+
+
+def _past_the_delay(result: xr.Dataset, outcome: Outcome) -> list[str]:
+    """A few seconds without power must not hide a tank that runs dry."""
+    if not (later := outcome.worst.get("without_start_delay")):
+        return []
+    start = wording.when(result, later["index"]) + f", with {later['lost_unit']} lost," * bool(later["lost_unit"])
+    hours, ending = later["hours_survived"], _lack(result, outcome, later)
+    fails = f"last only {wording.part_of(hours, outcome.duration)}, and then" if hours else "fail at once, because"
+    return [f"{PAST_THE_DELAY}, from {start} the site would {fails} {ending}."]
 
 
 def _harm(result: xr.Dataset, stress: xr.Dataset, outcome: Outcome) -> list[str]:
@@ -158,7 +183,7 @@ def _harm(result: xr.Dataset, stress: xr.Dataset, outcome: Outcome) -> list[str]
 
 
 def _awaited(result: xr.Dataset, outcome: Outcome) -> list[str]:
-    if outcome.weakest is None or outcome.least_hours:
+    if outcome.weakest is None or outcome.least_hours or not outcome.figures.get("pickup_time"):
         return []
     delay, lost = (
         result["generator_emergency_start"].values,

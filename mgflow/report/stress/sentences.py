@@ -10,11 +10,13 @@ from mgflow import prose
 from mgflow.inputs.fuel_use import tank_levels
 from mgflow.report import wording
 from mgflow.report.chart import Tile
+from mgflow.report.sizing import origin
 from mgflow.report.stress.answer import staying_dark
 from mgflow.report.stress.outcome import Outcome
 from mgflow.report.terms import LATER_FAILURE, LOCKED, cut_short, describe_error, pickup_sentences, switched_off
-from mgflow.results import study_of
+from mgflow.results import study_of, summary
 from mgflow.results.runs import failed_units
+from mgflow.spec.sizing import TANK_MARGIN, Offer
 
 DUMPED = "That chance holds only if a surplus can be dumped: slow units run above the load, to be ready for a failure."
 
@@ -56,6 +58,10 @@ def _least_found(result: xr.Dataset, outcome: Outcome, name: str) -> float:
     return float(tank_levels(result)[: outcome.full, result["fuel"].values.tolist().index(name)].min())
 
 
+def _offer(result: xr.Dataset, fuel: str) -> Offer:
+    return origin(result)[1][f"fuels.{fuel}.stock"]
+
+
 def _fuel(result: xr.Dataset, outcome: Outcome) -> list[str]:
     found, length = [], wording.hours(outcome.duration)
     for name, needed in outcome.fuel_needed.items():
@@ -63,6 +69,13 @@ def _fuel(result: xr.Dataset, outcome: Outcome) -> list[str]:
         if needed > wording.ROUND_OFF:
             keep = f"Keep {_rounded_up(needed)} {unit} of {name} for an outage of {length}"
             found.append(f"{keep}. The least that an outage now finds in the tank is {least} {unit}.")
+            # The size is rounded, and an outage that the sizing has not seen whole may burn a little of the margin.
+            spare = summary(result).get("sizes", {}).get(f"fuels.{name}.stock", 0) / needed - 1
+            if TANK_MARGIN / 2 < spare < TANK_MARGIN * 1.05 and not _offer(result, name).step:
+                found.append(
+                    f"The tank to buy is larger than that, because sizing adds {wording.percent(TANK_MARGIN)} "
+                    "as a margin for idle fuel."
+                )
         elif outcome.figures["shed_with_endless_fuel"]:
             found.append(f"No amount of {name} helps in an outage of {length}.")
         else:
@@ -146,6 +159,8 @@ def tiles(result: xr.Dataset, stress: xr.Dataset) -> list[Tile]:
         return found
     if outcome.weakest is not None and not len(staying_dark(result, outcome)):
         note = f"at the weakest, from {wording.when(result, outcome.weakest)}"
+        if later := outcome.worst.get("without_start_delay"):
+            note += f"; {wording.hours(later['hours_survived'])} even with no start delay"
         found.append(Tile("The site lasts", wording.number(outcome.least_hours), "h", note))
     for name, needed in outcome.fuel_needed.items():
         is_short, shed = (
