@@ -119,7 +119,7 @@ def test_outages_go_on_past_the_horizon_if_the_study_s_do(rule, first, tmp_path)
 
 def test_a_plan_without_a_tail_fails_past_the_horizon_s_end(tmp_path):
     """Its battery holds 3 hours, which is all that the horizon alone could ask."""
-    battery = {"capacity": 210, "initial_energy": 210, "charge_max": 70, "discharge_max": 70}
+    battery = {"capacity": 210, "initial_energy": 210, "charge_max": 70, "discharge_max": 70, "wear_cost": 1}
     site = clinic(time={"periods": 3}, storage={"battery": battery}, generators={})
     method = {"name": "islanding", "duration": 4, "past_horizon": "repeat"}
     economic = compare(study(site, method), tmp_path, durations=[4]).entries[0].figures
