@@ -168,6 +168,12 @@ class Figure(str):
     """A number that is already formatted. A table aligns it as a number."""
 
 
+class Prose(str):
+    """A table's cell of sentences. It gets a phone's whole width, and what is in backticks is set as code."""
+
+    is_prose = True
+
+
 @dataclass(frozen=True)
 class Table:
     """Numbers are formatted and aligned right. None and NaN are blank."""

@@ -6,8 +6,9 @@ import xarray as xr
 from mgflow.inputs.fuel_use import planned_output, planned_running
 from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, HeatMap, Levels, Mark, Panel, Steps
-from mgflow.report.colours import FAILURE, GREY, GRID, INK, unit_colours
+from mgflow.report.colours import FAILURE, GREY, GRID, INK, SWITCHED_OFF, unit_colours
 from mgflow.report.wording import ROUND_OFF
+from mgflow.results import study_of
 
 MOST_UNITS = 6  # of one kind in a panel; more could not be told apart by colour
 PLURALS = {
@@ -50,15 +51,25 @@ def _power(result: xr.Dataset) -> Panel:
     ]
     if np.abs(result["grid_power"].values).max() > ROUND_OFF:
         marks.append(Bars("Grid", result["grid_power"].values, colour=GRID))
-    names = ("load_unserved", "flexible_unserved", "load_shed")
-    unserved = sum(result[name].values.sum(axis=1) for name in names if name in result)
-    if np.max(unserved) > ROUND_OFF:
-        marks.append(Bars("Not served", unserved, colour=FAILURE))
+    marks += _unserved(result)
     fixed, flexible = result["load_demand"].values.sum(axis=1), result["flexible_power"].values.sum(axis=1)
     if flexible.any():
         marks.append(Steps("Without flexible loads", fixed, colour=INK, dashed=True))
     marks.append(Steps("All loads", fixed + flexible, colour=INK))
     return Panel("Power", result.attrs["power_unit"], marks, height=1.45)
+
+
+def _unserved(result: xr.Dataset) -> list[Mark]:
+    """What min_priority lets the island switch off is no failure, so it is not red."""
+    lowest = study_of(result)["method"].get("min_priority", -np.inf)
+    is_island = ~result["grid_available"].values if "load_shed" in result else np.ones(result.sizes["time"], bool)
+    lost, allowed = np.zeros((2, result.sizes["time"]))
+    for name in (name for name in ("load_unserved", "flexible_unserved", "load_shed") if name in result):
+        is_below = is_island[:, None] & (result[f"{name.partition('_')[0]}_priority"].values < lowest)
+        lost += (result[name].values * ~is_below).sum(axis=1)
+        allowed += (result[name].values * is_below).sum(axis=1)
+    marks = [Bars("Switched off, as allowed", allowed, colour=SWITCHED_OFF), Bars("Not served", lost, colour=FAILURE)]
+    return [mark for mark in marks if mark.values.max() > ROUND_OFF]
 
 
 def _price(result: xr.Dataset) -> Panel:

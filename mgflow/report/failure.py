@@ -185,7 +185,8 @@ def write_failure_report(
     if whole is None:
         return write_page(Page(KIND, title, "No schedule", _tiles(error), verdict, footer="Made by mgflow."), folder)
     inputs = split_tail(whole)
-    charts = [shortfall_chart(whole, found.get("shortfall"))] if traits_of(inputs).plans_with_grid else []
+    shortfall, is_island = found.get("shortfall"), "under_islanding" in found
+    charts = [shortfall_chart(whole, shortfall, is_island)] if traits_of(inputs).plans_with_grid else []
     page = Page(
         kind=KIND,
         title=title,

@@ -13,11 +13,11 @@ from mgflow.report.dispatch import by_unit
 from mgflow.results import study_of
 
 
-def shortfall_chart(inputs: xr.Dataset, shortfall: Mapping[str, Any] | None) -> Chart:
-    """`inputs` have their tail joined, as the failure may lie there."""
+def shortfall_chart(inputs: xr.Dataset, shortfall: Mapping[str, Any] | None, is_island: bool = False) -> Chart:
+    """`inputs` have their tail joined, as the failure may lie there. `is_island` leaves the grid out."""
     method, shortfall = study_of(inputs)["method"], shortfall or {}
-    is_island, lost = "outage_hours" in shortfall, shortfall.get("failed_unit")
-    error = method["forecast_error"] if is_island else {"load": 0, "renewables": 0}
+    is_island, lost = is_island or "outage_hours" in shortfall, shortfall.get("failed_unit")
+    error = method["forecast_error"] if "outage_hours" in shortfall else {"load": 0, "renewables": 0}
     has_grid = inputs["grid_available"].values & bool(inputs["grid_connected"]) & (not is_island)
     may_run = ~inputs["generator_emergency_only"].values | ~has_grid[:, None]
     reach = {
@@ -55,6 +55,9 @@ def shortfall_chart(inputs: xr.Dataset, shortfall: Mapping[str, Any] | None) -> 
     gone = "the stores" + " and the generators whose fuel is limited" * (shortfall.get("cause") == "fuel")
     caption += f" From the failure on, {gone} are not drawn." * has_run_out
     caption += f" The chart leaves out {lost}, which is lost." if lost else ""
+    if "bus" in inputs.dims:
+        limit = shortfall.get("network_limit")
+        caption += " The bars take no account of the network" + f", in which {limit}" * bool(limit) + "."
     caption += " The grid is drawn up to twice the peak load." * bool(has_grid.any())
     return Chart("shortfall", title, periods(inputs), [Panel("Power", inputs.attrs["power_unit"], marks, 1.3)], caption)
 

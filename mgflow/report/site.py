@@ -86,6 +86,7 @@ COLUMNS = {
             "min_up": "Least time on",
         },
     ),
+    "line": ("Lines", "line", {"limit": "Limit", "resistance": "Resistance", "reactance": "Reactance"}),
 }
 GRID = {
     "import_limit": "Import limit",
@@ -108,15 +109,28 @@ def input_tables(result: xr.Dataset) -> list[Table]:
         headings = {
             key: text for key, text in GRID.items() if key != "export_price" or result["grid_export_limit"].any()
         }
-        columns = _columns(result, "grid", headings, kind=None)
+        columns = _places(result, "grid") | _columns(result, "grid", headings, kind=None)
         tables.append(Table("Grid", list(columns), [[values[0] for values in columns.values()]]))
     for kind, (title, prefix, headings) in COLUMNS.items():
-        if names := result[kind].values.tolist():
-            columns = _columns(result, prefix, headings, kind)
+        if kind in result.dims and (names := result[kind].values.tolist()):
+            columns = _places(result, prefix) | _columns(result, prefix, headings, kind)
             tables.append(
                 Table(title, ["Name", *columns], [list(row) for row in zip(names, *columns.values(), strict=True)])
             )
     return tables
+
+
+def _places(result: xr.Dataset, prefix: str) -> dict[str, list[Any]]:
+    """The columns of words: the buses of a network, and each fuel's unit."""
+    if prefix == "fuel":
+        fuels = study_of(result)["site"]["fuels"]
+        return {"Unit": [fuels[name]["unit"] for name in result["fuel"].values.tolist()]}
+    ends = {"Bus": f"{prefix}_bus", "From": f"{prefix}_from", "To": f"{prefix}_to"}
+    return {
+        heading: result["bus"].values[np.atleast_1d(result[name].values)].tolist()
+        for heading, name in ends.items()
+        if name in result
+    }
 
 
 def _columns(result: xr.Dataset, prefix: str, headings: dict[str, str], kind: str | None) -> dict[str, list[Any]]:
@@ -128,7 +142,8 @@ def _columns(result: xr.Dataset, prefix: str, headings: dict[str, str], kind: st
             continue
         values = variable.transpose(kind, ...).values if kind else variable.values[None]
         if key == "emergency_start" or (np.isfinite(values) & ((values != 0) | (key == "priority"))).any():
-            unit = variable.attrs.get("units", "1")
+            unit = variable.attrs.get("units", "1").replace("fuel", "unit")
+            unit = "" if unit == "unit" else unit
             if unit == "h":
                 columns[heading] = [_duration(key, hours) for hours in values]
                 continue

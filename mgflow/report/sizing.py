@@ -65,11 +65,12 @@ def sentences(result: xr.Dataset) -> list[str]:
     figures, (study, offers) = summary(result), origin(result)
     sizes, total, span = figures["sizes"], figures["total_cost"], _span(result)
     bought = _purchases(study, offers, sizes)
+    saving = _saving(result, figures, bool(bought))
     found = [
         f"Buy {'; '.join(bought)}." if bought else "Buy nothing: none of the offers is needed, or pays.",
         f"The site then costs {wording.money(result, total)} {span}, "
         f"of which {wording.money(result, figures['capital_cost'])} is capital and upkeep.",
-        *_saving(result, figures, bool(bought)),
+        *saving,
         *_resilience(result, figures),
     ]
     bound = figures["total_cost_bound"]
@@ -81,7 +82,8 @@ def sentences(result: xr.Dataset) -> list[str]:
     )
     if _years(result) < 1 - 1e-9:
         start, end = (describe_period(result, period) for period in (0, result.sizes["time"]))
-        found.insert(2, f"At that rate, a year costs {wording.money(result, total / _years(result))}.")
+        year = f"At that rate, a year costs {wording.money(result, total / _years(result))}."
+        found.insert(2 + bool(saving), year)
         found.append(f"These sizes are proved from {start} to {end} only. Other times of the year may need more.")
     return found
 

@@ -16,6 +16,7 @@ FORESIGHT = (
 )
 LATER_FAILURE = "A unit that is lost fails as the outage begins. A later failure, or a second one, was not tested."
 PAST_THE_DELAY = "That is not the only fault. If the standby generators started at once"
+SET_RESPONSE_TIME = "set response_time"
 LOCKED = "In an outage, storage keeps the plan's mode: it cannot switch from charging to discharging."
 
 
@@ -116,7 +117,14 @@ def describe_wait(hours: float) -> str:
     )
 
 
-def pickup_sentences(figures: Mapping[str, Any], response_time: float | None) -> list[str]:
+def accepting_a_wait(result: xr.Dataset) -> str:
+    """Only a method that rides through outages hands its response_time on to a stress test."""
+    return SET_RESPONSE_TIME if traits_of(result).rides_through_outages else "give `mgflow stress` a --response-time"
+
+
+def pickup_sentences(
+    figures: Mapping[str, Any], response_time: float | None, advice: str = SET_RESPONSE_TIME
+) -> list[str]:
     """How long the loads wait for power, which a period's mean hides. Nothing if they do not wait."""
     hours = figures.get("pickup_time", 0)
     if hours is None:
@@ -129,7 +137,7 @@ def pickup_sentences(figures: Mapping[str, Any], response_time: float | None) ->
         return []
     waits = f"When the grid goes, the units need up to {describe_wait(hours)} to take over the load"
     if response_time is None:
-        return [f"{waits}. If it cannot wait that long, set response_time."]
+        return [f"{waits}. If it cannot wait that long, {advice}."]
     relation = "within" if hours <= response_time + 1e-6 else "which is more than"
     return [f"{waits}, {relation} the response_time of {describe_wait(response_time)}."]
 

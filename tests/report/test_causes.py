@@ -1,7 +1,7 @@
 """A No names what is to blame, and says how long the site does last. All data is made up."""
 
 import pytest
-from pages import clinic, solved
+from pages import Parsed, clinic, solved
 
 import mgflow
 from mgflow import failure, report
@@ -113,3 +113,29 @@ def test_an_island_that_cannot_survive_says_its_hours():
 @pytest.mark.parametrize(("price", "span"), [([0.2, 0.2], (0, 0.25)), ([-4, -4], (-5, 0)), ([1, 2], None)])
 def test_a_constant_price_has_an_axis_from_zero(price, span):
     assert Panel("Grid price", "", [Steps("Grid price", price)]).span == span
+
+
+def test_the_inputs_show_the_lines_and_where_each_unit_stands(tmp_path):
+    report.write_case_report(solved(behind_a_cable(limit=90), "economic"), tmp_path)
+    text = " ".join(Parsed(tmp_path).text.split())
+    assert "cable yard hall 90 0.01 0.01" in text and "engine yard 100" in text and "oil l 1,000" in text
+
+
+def test_load_that_may_be_switched_off_is_not_drawn_as_lost(tmp_path):
+    site = standby(p_max=40) | {"grid": {"import_limit": 500, "price": 1, "available": [False] + [True] * 5}}
+    report.write_case_report(solved(site, "economic", shedding="last_resort", min_priority=2), tmp_path)
+    drawn = Parsed(tmp_path).traces("dispatch")
+    assert (drawn["Not served"]["y"][0], drawn["Switched off, as allowed"]["y"][0]) == (10, 20)
+
+
+@pytest.mark.parametrize(("least", "is_said"), [(0, True), (71.4, False)])
+def test_the_margin_of_a_sized_tank_is_explained(least, is_said):
+    """Two hours burn 70 l. A tank that is held at its min has no margin, whatever its size."""
+    sizing = {"choose": {"fuels.oil.stock": {"price": 1, "life": 1, "min": least}}}
+    study = {
+        "site": standby() | {"time": {"periods": 48}},
+        "method": {"name": "islanding", "duration": 2},
+        "sizing": sizing,
+    }
+    result = mgflow.solve(mgflow.parse_study(study))
+    assert ("sizing adds 2 % as a margin" in " ".join(report.verdict(result, mgflow.stress(result, 2)))) == is_said

@@ -25,7 +25,7 @@ def _when(site: Site, flags: np.ndarray) -> str:
 
 def instructions(rule: Rule, method: Survivability) -> list[str]:
     """Names in backticks are columns of schedule.csv."""
-    load = "the loads" if method.min_priority is None else f"the loads of priority {method.min_priority} and above"
+    load = "the loads" + f" whose priority is at least {method.min_priority}" * (method.min_priority is not None)
     load = load if method.share == 1 else f"{100 * method.share:g} % of {load}"
     first = f"In each period, cover `critical_power`: {load}. Never switch on an inverter, or spend stored energy or "
     first += "limited fuel, for any other load."

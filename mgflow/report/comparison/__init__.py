@@ -5,7 +5,7 @@ from typing import Any
 
 from mgflow import prose
 from mgflow.report import wording
-from mgflow.report.chart import Figure, Table, Tile
+from mgflow.report.chart import Figure, Prose, Table, Tile
 from mgflow.report.comparison.answer import answer
 from mgflow.report.comparison.chart import FIGURE, comparison_chart
 from mgflow.report.comparison.entries import Comparison
@@ -37,10 +37,10 @@ def _the_test(comparison: Comparison) -> list[str]:
     if short := comparison.sound[0].figures["starts_cut_short"]:
         test.append(f"The horizon's end cut short {last_outages(short)}.")
     if comparison.past_horizon:
-        test.append("No outage is cut short (past_horizon). A plan that was made for this length goes on in its tail.")
+        test.append("No outage is cut short, because the study sets past_horizon.")
     if wrapped := [entry.name for entry in comparison.entries if entry.figures.get("wrapped")]:
         data = ", on the first hours' data and not on the later ones" * (comparison.past_horizon == "series")
-        test.append(f"Past the horizon's end, {wording.listing(wrapped)} begin{'s' * (len(wrapped) == 1)} again{data}.")
+        test.append(f"A plan that does not reach that far begins again at its end{data}: {wording.listing(wrapped)}.")
     test += switched_off(site, comparison.min_priority)
     if comparison.response_time is not None:
         test.append(f"Load that is not taken over within {describe_wait(comparison.response_time)} counts as shed.")
@@ -97,7 +97,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> list[Path]:
     charts = [comparison_chart(comparison)] if comparison.sound else []
     remove_charts([FIGURE], folder)
     failures: list[list[Any]] = [
-        [link_to_report(entry.name, folder, entry.case), entry.figures.get("reason", "It failed the audit.")]
+        [link_to_report(entry.name, folder, entry.case), Prose(entry.figures.get("reason", "It failed the audit."))]
         for entry in comparison.entries
         if not entry.is_sound
     ]

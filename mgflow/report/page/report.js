@@ -152,8 +152,8 @@ function spreadLabels(plot) {
     label.style.translate = label.style.visibility = "";
     const { left, right, top, bottom, width, height } = boxOf(label);
     if (!width) continue;
-    const inward = Math.max(frame.left - left, 0) + Math.min(frame.right - right, 0), aside = width / 2 + 10;
-    const place = [[inward, 0], [inward, height + 12], [aside, height / 2 + 6], [-aside, height / 2 + 6], [aside - 8, 0], [8 - aside, 0], [inward, -height]]
+    const inward = Math.max(frame.left - left, 0) + Math.min(frame.right - right, 0), aside = width / 2 + 10, level = height / 2 + 6;
+    const place = [[inward, 0], [aside, level], [-aside, level], [inward, 2 * level], [aside - 8, 0], [8 - aside, 0], [inward, -height]]
       .map(([x, y]) => ({ x, y, left: left + x, right: right + x, top: top + y, bottom: bottom + y }))
       .find((box) => box.left >= frame.left - 1 && box.right <= frame.right + 1 && box.top >= frame.top - 3 && !taken.some((other) => touches(box, other)));
     if (place) taken.push(place), (label.style.translate = `${place.x}px ${place.y}px`);

@@ -52,7 +52,7 @@ def tiles(result: xr.Dataset) -> list[Tile]:
 
 def charts(result: xr.Dataset) -> list[Chart]:
     caption = "Up reserve and armed load replace the lost import. Down reserve takes up the lost export."
-    panels = [_priority_panel(result.sel(priority=priority), priority) for priority in result["priority"].values[::-1]]
+    panels = [_priority_panel(result, priority) for priority in result["priority"].values[::-1]]
     title = "Probability of successful islanding"
     return [
         reserve_chart(result, caption),
@@ -60,7 +60,12 @@ def charts(result: xr.Dataset) -> list[Chart]:
     ]
 
 
-def _priority_panel(level: xr.Dataset, priority: int) -> Panel:
+def _named(result: xr.Dataset, priority: str) -> str:
+    return f"Priority {priority}: {loads_of_priority(result, priority)}"
+
+
+def _priority_panel(result: xr.Dataset, priority: int) -> Panel:
+    level = result.sel(priority=priority)
     marks: list[Mark] = [
         Steps("Achieved, exact", 100 * level["psi"].values, colour=RESULT, pooled="min"),
         Steps("Required", 100 * level["psi_required"].values, colour=INK, dashed=True, pooled="min"),
@@ -71,7 +76,7 @@ def _priority_panel(level: xr.Dataset, priority: int) -> Panel:
         marks.append(
             Line("Sampled, 95 % interval", sampled, colour=SECOND_RESULT, points=True, joined=False, interval=interval)
         )
-    return Panel(f"Priority {priority}", "%", marks)
+    return Panel(_named(result, str(priority)), "%", marks)
 
 
 def tables(result: xr.Dataset) -> list[Table]:
@@ -84,8 +89,8 @@ def tables(result: xr.Dataset) -> list[Table]:
         low, high = (wording.percent(end, 2) for end in figures["psi_sampled_interval"][priority])
         sampled = f"{wording.percent(figures['psi_sampled'][priority], 2)} ({low} to {high})"
         required = _odds(float(result["psi_required"].values[period, level]))
-        rows.insert(0, [priority, wording.when(result, period), required, _odds(psi), sampled])
-    header = ["Priority", "Weakest period", "Required", "Exact", "Sampled (95 % interval)"]
+        rows.insert(0, [_named(result, priority), wording.when(result, period), required, _odds(psi), sampled])
+    header = ["Loads", "Weakest period", "Required", "Exact", "Sampled (95 % interval)"]
     caption = f"{figures['psi_samples']:,} seeded samples of each period's forecast errors. {figures['psi_meaning']}"
     return [Table("Probability of successful islanding", header, rows, caption)]
 

@@ -100,7 +100,7 @@ def tiles(result: xr.Dataset) -> list[Tile]:
     short = [name for name, energy in figures["shed_by_priority"].items() if energy]
     notes = [f"of priority {wording.listing(short)}"] * bool(short)
     if dropped := figures.get("dropped_energy"):
-        notes.append(f"{wording.energy(result, dropped)} below min_priority is dropped besides")
+        notes.append(f"{wording.energy(result, dropped)} of less critical load is switched off, as allowed")
     note = "; ".join(notes) or "every load is served"
     return [
         Tile(
@@ -108,7 +108,7 @@ def tiles(result: xr.Dataset) -> list[Tile]:
             wording.number(figures["shed_energy"]),
             unit,
             note,
-            tone="warn" if notes else "plain",
+            tone="warn" if short else "plain",
             key="shed_energy",
         )
     ]
@@ -116,9 +116,14 @@ def tiles(result: xr.Dataset) -> list[Tile]:
 
 def charts(result: xr.Dataset) -> list[Chart]:
     loads, flexible = result["load_shed"].values, result["flexible_shed"].values
+    counted = Shedding(result).counted[:, : loads.shape[1]]
     marks: list[Mark] = [
         Bars(name, power, colour=colour)
-        for (name, power, _), colour in zip(by_unit(result, "load", loads), cycle(FAILURES))
+        for (name, power, _), colour in zip(by_unit(result, "load", counted), cycle(FAILURES))
+    ]
+    marks += [
+        Bars(f"{name}, as allowed", power, colour=colour)
+        for name, power, colour in by_unit(result, "load", loads - counted)
     ]
     marks += [Bars("Flexible loads", flexible.sum(axis=1), colour=FAILURES[-1])] * bool(flexible.any())
     panel = Panel("Shed", result.attrs["power_unit"], marks)

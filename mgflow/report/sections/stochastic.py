@@ -207,7 +207,8 @@ def tables(result: xr.Dataset) -> list[Table]:
             f" A surplus that they cannot absorb costs {wording.money(result, figures['surplus_cost'])} per {energy}."
         )
     paid: list[list[str | float | None]] = [[name.capitalize(), cost] for name, cost in figures["reserve_cost"].items()]
-    return [Table("Cost and risk", header, rows, caption), Table("Cost of reserves", ["Held by", "Cost"], paid)]
+    reserves = [Table("Cost of reserves", ["Held by", "Cost"], paid)] * any(figures["reserve_cost"].values())
+    return [Table("Cost and risk", header, rows, caption), *reserves]
 
 
 SECTION = Section(

@@ -9,7 +9,7 @@ from mgflow import prose
 from mgflow.report import wording
 from mgflow.report.answers import NO, YES, Answer
 from mgflow.report.axis import Axis, periods
-from mgflow.report.chart import Band, Chart, Figure, HeatMap, Levels, Line, Mark, Panel, Rule, Table, Tile
+from mgflow.report.chart import Band, Chart, Figure, HeatMap, Levels, Line, Mark, Panel, Prose, Rule, Table, Tile
 from mgflow.report.colours import INK, RESULT, SECOND_RESULT
 from mgflow.report.dispatch import by_unit
 from mgflow.report.sections import Section
@@ -147,7 +147,9 @@ def _steps(result: xr.Dataset) -> Chart:
 
 
 def tables(result: xr.Dataset) -> list[Table]:
-    steps: list[list[Any]] = [[f"{n}. {text}"] for n, text in enumerate(summary(result)["instructions"], start=1)]
+    steps: list[list[Any]] = [
+        [Prose(f"{n}. {text}")] for n, text in enumerate(summary(result)["instructions"], start=1)
+    ]
     rates: list[list[Any]] = [
         [int(added)]
         + [
@@ -157,7 +159,7 @@ def tables(result: xr.Dataset) -> list[Table]:
         for added in result["added"].values
     ]
     return [
-        Table("The rule", ["Instruction"], steps, "Names in `backticks` are columns of schedule.csv."),
+        Table("The rule", ["Instruction"], steps, "The shaded names are columns of schedule.csv."),
         Table("Survival rates", ["Portable units", *RATES.values()], rates, "Brackets are 95 % intervals."),
     ]
 

@@ -13,6 +13,7 @@ from mgflow.report.stress.outcome import Outcome, shed_and_wanted, stored_run
 from mgflow.report.terms import (
     PAST_THE_DELAY,
     accepted_break,
+    accepting_a_wait,
     counted,
     describe_loads,
     describe_wait,
@@ -161,7 +162,13 @@ def _past_the_delay(result: xr.Dataset, outcome: Outcome) -> list[str]:
         return []
     start = wording.when(result, later["index"]) + f", with {later['lost_unit']} lost," * bool(later["lost_unit"])
     hours, ending = later["hours_survived"], _lack(result, outcome, later)
-    fails = f"last only {wording.part_of(hours, outcome.duration)}, and then" if hours else "fail at once, because"
+    if not hours and ending == _ending(result, outcome):  # the first sentence has said it
+        return []
+    fails = (
+        f"last only {wording.part_of(hours, outcome.duration)}, and then"
+        if hours
+        else "fail in the first period, because"
+    )
     return [f"{PAST_THE_DELAY}, from {start} the site would {fails} {ending}."]
 
 
@@ -191,7 +198,8 @@ def _awaited(result: xr.Dataset, outcome: Outcome) -> list[str]:
     )
     is_awaited = (delay > 0) & (delay < result.attrs["step"]) & (result["generator_on"].values[outcome.weakest] == 0)
     is_awaited &= ~result["generator"].isin(lost).values
-    text = "Load that is lost only while a generator starts counts too. If it can wait that long, set response_time."
+    text = "Load that is lost only while a generator starts counts too. "
+    text += f"If it can wait that long, {accepting_a_wait(result)}."
     return [text] * bool(is_awaited.any() and outcome.figures.get("response_time") is None)
 
 

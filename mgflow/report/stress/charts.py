@@ -134,7 +134,7 @@ def _hours_marks(outcome: Outcome) -> list[Mark]:
         marks = [Bars("Lasts to the test's end", outcome.hours, colour=SECOND_RESULT, pooled="min")]
         return [*marks, Rule(f"Tested: {length}", outcome.duration, colour=INK)]
     points: dict[str, tuple[Any, str, Any]] = {
-        "Fails at once": (outcome.hours == 0, FAILURE, "x"),
+        "Fails in the first period": (outcome.hours == 0, FAILURE, "x"),
         "Goes dark first": (outcome.figures["dark_start"], INK, "diamond"),
     }
     for name, (which, colour, symbol) in points.items():

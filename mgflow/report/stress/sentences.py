@@ -13,10 +13,18 @@ from mgflow.report.chart import Tile
 from mgflow.report.sizing import origin
 from mgflow.report.stress.answer import staying_dark
 from mgflow.report.stress.outcome import Outcome
-from mgflow.report.terms import LATER_FAILURE, LOCKED, cut_short, describe_error, pickup_sentences, switched_off
+from mgflow.report.terms import (
+    LATER_FAILURE,
+    LOCKED,
+    accepting_a_wait,
+    cut_short,
+    describe_error,
+    pickup_sentences,
+    switched_off,
+)
 from mgflow.results import study_of, summary
 from mgflow.results.runs import failed_units
-from mgflow.spec.sizing import TANK_MARGIN, Offer
+from mgflow.spec.sizing import TANK_MARGIN
 
 DUMPED = "That chance holds only if a surplus can be dumped: slow units run above the load, to be ready for a failure."
 
@@ -58,8 +66,13 @@ def _least_found(result: xr.Dataset, outcome: Outcome, name: str) -> float:
     return float(tank_levels(result)[: outcome.full, result["fuel"].values.tolist().index(name)].min())
 
 
-def _offer(result: xr.Dataset, fuel: str) -> Offer:
-    return origin(result)[1][f"fuels.{fuel}.stock"]
+def _has_margin(result: xr.Dataset, fuel: str, needed: float) -> bool:
+    """An outage that the sizing has not seen whole may burn a little of it."""
+    size = summary(result).get("sizes", {}).get(key := f"fuels.{fuel}.stock", 0)
+    if not TANK_MARGIN / 2 < size / needed - 1 < TANK_MARGIN * 1.05:
+        return False
+    offer = origin(result)[1][key]
+    return not offer.step and size > max(offer.min or 0, offer.owned)
 
 
 def _fuel(result: xr.Dataset, outcome: Outcome) -> list[str]:
@@ -69,12 +82,10 @@ def _fuel(result: xr.Dataset, outcome: Outcome) -> list[str]:
         if needed > wording.ROUND_OFF:
             keep = f"Keep {_rounded_up(needed)} {unit} of {name} for an outage of {length}"
             found.append(f"{keep}. The least that an outage now finds in the tank is {least} {unit}.")
-            # The size is rounded, and an outage that the sizing has not seen whole may burn a little of the margin.
-            spare = summary(result).get("sizes", {}).get(f"fuels.{name}.stock", 0) / needed - 1
-            if TANK_MARGIN / 2 < spare < TANK_MARGIN * 1.05 and not _offer(result, name).step:
+            if _has_margin(result, name, needed):
                 found.append(
-                    f"The tank to buy is larger than that, because sizing adds {wording.percent(TANK_MARGIN)} "
-                    "as a margin for idle fuel."
+                    f"The tank to buy is larger than the {_rounded_up(needed)} {unit}, because sizing adds "
+                    f"{wording.percent(TANK_MARGIN)} as a margin for idle fuel."
                 )
         elif outcome.figures["shed_with_endless_fuel"]:
             found.append(f"No amount of {name} helps in an outage of {length}.")
@@ -135,7 +146,7 @@ def terms(result: xr.Dataset, stress: xr.Dataset) -> list[str]:
             "Idle fuel is counted on the safe side. No way of running the standby units lasts more than "
             f"{wording.hours(outcome.bound[outcome.weakest])} in the hardest outage."
         )
-    cautions += pickup_sentences(outcome.figures, outcome.figures.get("response_time"))
+    cautions += pickup_sentences(outcome.figures, outcome.figures.get("response_time"), accepting_a_wait(result))
     if len(outcome.starts("dark_start")):
         cautions.append(
             f"{at('dark_start')} no generator runs and no storage can discharge, so the site goes dark at first."
@@ -159,7 +170,7 @@ def tiles(result: xr.Dataset, stress: xr.Dataset) -> list[Tile]:
         return found
     if outcome.weakest is not None and not len(staying_dark(result, outcome)):
         note = f"at the weakest, from {wording.when(result, outcome.weakest)}"
-        if later := outcome.worst.get("without_start_delay"):
+        if (later := outcome.worst.get("without_start_delay")) and later["hours_survived"]:
             note += f"; {wording.hours(later['hours_survived'])} even with no start delay"
         found.append(Tile("The site lasts", wording.number(outcome.least_hours), "h", note))
     for name, needed in outcome.fuel_needed.items():

@@ -121,7 +121,9 @@ def _findings(shape: Shape, shown: list[Measure], folder: Path) -> list[str]:
 
 def _caveats(shape: Shape) -> list[str]:
     """What the methods leave untested, unless every outage had a tail or the cases' answers have said so."""
-    has_tails = (shape.sound("tail_hours")[shape.is_sound] >= 0).all()
+    # An outage of one period needs no tail.
+    is_whole = shape.sound("outages_tested_in_full") == shape.sound("outages")
+    has_tails = ((shape.sound("tail_hours") >= 0) | is_whole)[shape.is_sound].all()
     found = [section(name).caveat for name in METHODS if name in shape.common("method") and not has_tails]
     for prefix, outage in (("", "outage"), ("stress.", "outage of the stress test")):
         untested = (shape.numbers(f"{prefix}outages_tested_in_full") == 0) & (shape.numbers("outages") != 0)

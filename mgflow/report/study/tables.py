@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mgflow.report import wording
-from mgflow.report.chart import Figure, Table
+from mgflow.report.chart import Figure, Prose, Table
 from mgflow.report.page import link_to_report
 from mgflow.report.study.answers import hours_texts, words
 from mgflow.report.study.measures import Measure, extra_cost, measures
@@ -57,7 +57,7 @@ def failures_table(shape: Shape, folder: Path) -> Table:
     reasons = shape.table.get("reason", pd.Series("", shape.table.index)).fillna("")
     names, statuses = shape.table["case"], status_texts(shape)
     rows: list[list[Any]] = [
-        [link_to_report(names[at], folder, names[at]), statuses[at], reasons[at] or "See its summary.json."]
+        [link_to_report(names[at], folder, names[at]), statuses[at], Prose(reasons[at] or "See its summary.json.")]
         for at in np.flatnonzero(~shape.is_sound)[:MOST_ROWS]
     ]
     return Table("Cases without a usable schedule", ["Case", "Status", "Reason"], rows)

@@ -151,7 +151,9 @@ class Islanding(MethodKeys):
     def details(self) -> list[str]:
         lengths = " or ".join(f"{hours:g}" for hours in self.duration)
         starts = "any period" if self.starts is None else count(len(self.starts), "start")
-        loads = "all loads" if self.min_priority is None else f"loads of priority {self.min_priority} and up"
+        loads = (
+            "all loads" if self.min_priority is None else f"the loads whose priority is at least {self.min_priority}"
+        )
         failing = ["any one generator" if name == ALL_GENERATORS else name for name in self.one_fails or []]
         lost = [f"also with {listing(failing, 'or', most=6)} lost"] * bool(failing)
         return [f"for outages of {lengths} h from {starts}", f"serving {loads}", *lost]
