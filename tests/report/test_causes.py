@@ -61,7 +61,14 @@ def test_a_start_delay_does_not_hide_a_tank_that_runs_dry():
     assert "only fault" not in " ".join(stressed(standby(stock=110, delay="10s"), 3))
 
 
-def test_nor_does_it_in_an_impossible_study():
+def test_a_start_delay_and_a_later_lack_of_power_are_told_apart():
+    site = standby(delay="10s") | {"loads": {"ward": {"demand": [70, 70, 70, 120, 70, 70]}}}
+    first, second, *_ = stressed(site, 2)
+    assert first.endswith("because too little is ready until a generator has started.")
+    assert second.endswith("from 03:00 the site would fail in the first period, because it lacks the power.")
+
+
+def test_a_start_delay_does_not_hide_the_tank_of_an_impossible_study():
     found, said = refused(standby(stock=110, delay="10s"), "islanding", duration=5)
     assert said[0].endswith("while the standby generators start.") and found["hours_lasted"] == 0
     assert said[-1].endswith("the best plan would last 3 hours, and then the fuel runs out.")
@@ -128,14 +135,15 @@ def test_load_that_may_be_switched_off_is_not_drawn_as_lost(tmp_path):
     assert (drawn["Not served"]["y"][0], drawn["Switched off, as allowed"]["y"][0]) == (10, 20)
 
 
-@pytest.mark.parametrize(("least", "is_said"), [(0, True), (71.4, False)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("least", "is_said"), [(0, True), (856.8, False)])
 def test_the_margin_of_a_sized_tank_is_explained(least, is_said):
-    """Two hours burn 70 l. A tank that is held at its min has no margin, whatever its size."""
+    """A day burns 840 l. A tank that is held at its min has no margin, whatever its size."""
     sizing = {"choose": {"fuels.oil.stock": {"price": 1, "life": 1, "min": least}}}
     study = {
-        "site": standby() | {"time": {"periods": 48}},
-        "method": {"name": "islanding", "duration": 2},
+        "site": standby() | {"time": {"periods": 120}},
+        "method": {"name": "islanding", "duration": 24, "recovery": 0},
         "sizing": sizing,
     }
     result = mgflow.solve(mgflow.parse_study(study))
-    assert ("sizing adds 2 % as a margin" in " ".join(report.verdict(result, mgflow.stress(result, 2)))) == is_said
+    assert ("sizing adds 2 % as a margin" in " ".join(report.verdict(result, mgflow.stress(result, 24)))) == is_said

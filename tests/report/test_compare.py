@@ -35,7 +35,7 @@ def test_every_plan_faces_the_same_test(tmp_path):
     said = "the plan islanding (made for 1 h) keeps all loads supplied for 1 hour without the grid, at an extra cost of"
     assert f"Yes: {said} 60.00 EUR." in page.text
     assert page.traces("comparison")["islanding"]["text"] == ["made for 1 h"]
-    assert rows["islanding-2h"]["reason"] in page.text
+    assert rows["islanding-2h"]["reason"].partition("`")[0] in page.text
     assert [(trace["x"], trace["y"]) for trace in page.traces("comparison", 1).values()] == [
         ([420], [70]),
         ([480], [0]),

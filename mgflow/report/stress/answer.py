@@ -115,6 +115,8 @@ def _ending(result: xr.Dataset, outcome: Outcome) -> str:
     cause, limit = outcome.worst.get("ended_by"), outcome.worst.get("network_limit")
     if cause == "power" and not limit and _awaited(result, outcome):
         return f"the load must wait up to {describe_wait(outcome.figures['pickup_time'])} for a generator"
+    if cause == "power" and not limit and "without_start_delay" in outcome.worst:
+        return "too little is ready until a generator has started"
     if limit:
         return limit if cause == "power" else f"{_lack(result, outcome, outcome.worst)} while {limit}"
     return _lack(result, outcome, outcome.worst)
