@@ -114,7 +114,9 @@ def test_an_impossible_cap_is_named_first():
 
 def test_an_island_that_cannot_survive_says_its_hours():
     site = clinic(storage={}, generators={"engine": {"p_max": 100, "energy_limit": 150}})
-    assert "In every sample it lasts 2 hours." in report.verdict(solved(site, "survivability", samples=20))
+    assert "Under the rule it lasts 2 hours in every sample." in report.verdict(
+        solved(site, "survivability", samples=20)
+    )
 
 
 @pytest.mark.parametrize(("price", "span"), [([0.2, 0.2], (0, 0.25)), ([-4, -4], (-5, 0)), ([1, 2], None)])

@@ -14,7 +14,7 @@ from mgflow.report.colours import INK, RESULT, SECOND_RESULT
 from mgflow.report.dispatch import by_unit
 from mgflow.report.sections import Section
 from mgflow.report.study.measures import RATES
-from mgflow.report.terms import describe_loads
+from mgflow.report.terms import counted, describe_loads
 from mgflow.results import study_of, summary
 
 COLOURS = dict(zip(RATES, (RESULT, INK, SECOND_RESULT), strict=True))
@@ -55,9 +55,13 @@ def answer(result: xr.Dataset) -> Answer:
 def _hours_lasted(result: xr.Dataset) -> list[str]:
     curve, step = result["survival_curve"].values, result.attrs["step"]
     least, most = (wording.full_hours(step * int(lasts.sum())) for lasts in (curve >= 1, curve > 0))
-    if least == most:
-        return [f"In every sample it lasts {least}."]
-    return [f"It lasts {least} in the worst sample" + f", and {most} in the best" * bool(curve[-1] == 0) + "."]
+    best = f", and {most} in the best" * bool(curve[-1] == 0)
+    said = f"Under the rule it lasts {least} in {'every sample' if least == most else f'the worst sample{best}'}."
+    # Where load must be lost, the plan loses the least energy, and not as late as it can.
+    method = study_of(result)["method"]
+    unserved = result["load_unserved"].values @ counted(result, "load", method.get("min_priority"))
+    is_sooner = (unserved[curve >= 1] > 1e-5 * result["load_demand"].values.max()).any() and method["share"] >= 1
+    return [said, *["The powers in schedule.csv lose load sooner than that, so follow the rule."] * bool(is_sooner)]
 
 
 def sentences(result: xr.Dataset) -> list[str]:

@@ -134,8 +134,8 @@ def _hours_marks(outcome: Outcome) -> list[Mark]:
         marks = [Bars("Lasts to the test's end", outcome.hours, colour=SECOND_RESULT, pooled="min")]
         return [*marks, Rule(f"Tested: {length}", outcome.duration, colour=INK)]
     points: dict[str, tuple[Any, str, Any]] = {
-        "Fails in the first period": (outcome.hours == 0, FAILURE, "x"),
         "Goes dark first": (outcome.figures["dark_start"], INK, "diamond"),
+        "Fails in the first period": (outcome.hours == 0, FAILURE, "x"),
     }
     for name, (which, colour, symbol) in points.items():
         if np.any(which):
