@@ -131,6 +131,7 @@ class Search:
             may_stall = self.is_tuned and self.has_integers and not self.needs_heuristics
             may_stall &= "mip_max_nodes" not in self.settings.options
             options = tuning.first_attempt(*self.size, start is not None) if may_stall else tuning.HEURISTICS
+            options = options if self.cost.any() else options | tuning.ANY_SCHEDULE
             settings = replace(self.settings, deadline=deadline).tuned(options)
             outcome = run(self._program(), settings, start)
             if outcome.status == Status.INFEASIBLE:

@@ -21,6 +21,8 @@ TREE: Tuning = ROUNDING | {
 LARGE: Tuning = TREE | {"mip_heuristic_run_rens": True, "mip_pool_soft_limit": 100}
 BRIEF: Tuning = TREE | {"mip_pscost_minreliable": 0, "mip_max_nodes": 100}
 ROOT_HEURISTICS: Tuning = BRIEF | {"mip_heuristic_run_rens": True, "mip_max_nodes": 1}
+# Without an objective the first schedule ends the search, and this heuristic finds one before any LP is solved.
+ANY_SCHEDULE: Tuning = {"mip_heuristic_run_feasibility_jump": True}
 
 # A brief search that leaves a wider gap than this may have met a weak relaxation.
 WEAK_GAP = 0.005
