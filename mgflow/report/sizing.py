@@ -45,6 +45,11 @@ def _size(study: Study, key: str, size: float) -> str:
     return f"{wording.number(size)} {'×' if item.quantity == 'scale' else item.unit_in(study.site)}".strip()
 
 
+def _label(key: str) -> str:
+    item = Item.of(key)
+    return f"the {KINDS[item.quantity]} of {item.name}"
+
+
 def _purchases(study: Study, offers: dict[str, Offer], sizes: dict[str, float]) -> list[str]:
     by_unit: dict[tuple[str, str], list[str]] = {}
     for key in (key for key, offer in offers.items() if sizes[key] > offer.owned):
@@ -73,6 +78,8 @@ def sentences(result: xr.Dataset) -> list[str]:
         *saving,
         *_resilience(result, figures),
     ]
+    if capped := [_label(key) for key, cause in figures["sizes_decided_by"].items() if cause["by"] == "max"]:
+        found.append(f"A higher max may lower the cost further for {wording.listing(capped)}.")
     bound = figures["total_cost_bound"]
     gap = (total - bound) / max(abs(total), wording.ROUND_OFF)
     found.append(

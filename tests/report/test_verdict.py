@@ -137,3 +137,12 @@ def test_a_share_is_never_rounded_to_certainty(share, text):
 def test_the_report_package_loads_no_drawing_library():
     code = "import sys, mgflow.report; sys.exit(bool({'matplotlib', 'plotly', 'jinja2', 'linopy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_village_that_sheds_now_and_then_is_told_how_often():
+    site = {"time": {"periods": 5}, "generators": {"diesel": {"p_max": 10}}}
+    site["loads"] = {"homes": {"demand": [5, 5, 12, 5, 5]}}
+    assert report.verdict(solved(site, "economic", shedding="last_resort"))[:2] == [
+        "No: without the grid, the site keeps homes supplied for only 2 of the 5 hours before it sheds.",
+        "It sheds nothing in 4 of the 5 hours.",
+    ]

@@ -78,3 +78,11 @@ def test_a_design_that_was_stored_gets_its_page(result, tmp_path):
     mgflow.write_result(result, tmp_path)
     page = report.write_case_report(mgflow.open_result(tmp_path), tmp_path)
     assert "What to buy" in page.read_text("utf-8")
+
+
+def test_the_verdict_names_a_size_that_its_max_holds_back():
+    # Each kW of the roof saves 4 and costs 1.
+    site = town([10] * 4, renewables={"roof": {"output": 1}})
+    sizing = {"choose": {"renewables.roof.scale": offer(1) | {"max": 6}}}
+    result = mgflow.solve(mgflow.parse_study({"site": site, "method": "economic", "sizing": sizing}))
+    assert "A higher max may lower the cost further for the scale of roof." in report.verdict(result)

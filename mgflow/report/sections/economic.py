@@ -26,9 +26,11 @@ def answer(result: xr.Dataset) -> Answer:
         details, whole = [f"In all, {shortfall(result, lost, wanted)}."], np.array(shed.names)[~shed.power.any(axis=0)]
         details += [f"It serves {wording.listing(whole)} in full."] * bool(len(whole))
         if first < down:
-            lasts = f"only {wording.part_of(first * step, down * step)}"
-            claim = f"keeps {loads} supplied for {lasts}" if first else f"cannot keep {loads} supplied even at first"
-            claim = f"without the grid, the site {claim}."
+            lasts = f"keeps {loads} supplied for only {wording.part_of(first * step, down * step)} before it sheds"
+            claim = f"without the grid, the site {lasts if first else f'cannot keep {loads} supplied even at first'}."
+            if not is_short[first:down].all():
+                served = wording.part_of(step * (~is_short[:down]).sum(), step * down)
+                details.insert(0, f"It sheds nothing in {served}.")
         else:
             claim = (
                 f"the site does not keep {loads} supplied throughout. It first sheds at {wording.when(result, first)}."

@@ -66,7 +66,9 @@ def sentences(result: xr.Dataset) -> list[str]:
     if figures["emissions"] > wording.ROUND_OFF:
         limit = float(result["emissions_limit"])
         cap = f", against a limit of {wording.number(limit)}" if np.isfinite(limit) else ""
-        found.append(f"The plan's emissions come to {wording.number(figures['emissions'])}{cap}.")
+        found.append(
+            f"The plan's emissions come to {wording.number(figures['emissions'])}{cap}, in the study's unit of mass."
+        )
     return found
 
 

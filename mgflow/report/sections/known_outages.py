@@ -5,7 +5,7 @@ import xarray as xr
 
 from mgflow import prose
 from mgflow.clock import spells
-from mgflow.inputs.fuel_use import burners, planned_output, tank_levels
+from mgflow.inputs.fuel_use import burners, planned_output, planned_running, tank_levels
 from mgflow.report import wording
 from mgflow.report.sections import Section
 from mgflow.results import study_of
@@ -28,11 +28,11 @@ def sentences(result: xr.Dataset) -> list[str]:
 
 
 def _emergency_starts(result: xr.Dataset, end: int) -> list[str]:
-    gives = result["emergency_power"].values[:end] > 0
+    is_started = (result["emergency_power"].values[:end] > 0).any(axis=0)
+    names, running = result["generator"].values[is_started], planned_running(result)[:end, is_started]
     return [
         f"{name} gives emergency power {wording.listing(wording.between(result, *spell) for spell in spells(own))}."
-        for name, own in zip(result["generator"].values.tolist(), gives.T, strict=True)
-        if own.any()
+        for name, own in zip(names.tolist(), running.T, strict=True)
     ]
 
 
