@@ -33,12 +33,16 @@ def split_rows(text: bytes, separator: str) -> Grid:
         return Grid(rows, lines, separator)
     written, cut = text.split(b"\n"), rows.content.replace(rows.separator.encode(), CELL_END.encode()).split(b"\n")
     is_last, done = np.ones(len(rows), dtype=bool), 0  # a quoted cell may run over several lines
+    reader = None
     for first in irregular:
-        if first >= done:
-            onward = (written[index].decode(errors=ERRORS) + "\n" for index in range(first, len(lines)))
-            done, row = next(_csv_rows(onward, separator, first))
-            cut[done - 1] = CELL_END.join(row).encode(errors=ERRORS)
-            is_last[first : done - 1] = False
+        if reader is None or first > done:
+            onward = (written[index].decode("utf-8", ERRORS) + "\n" for index in range(first, len(lines)))
+            reader, done = _csv_rows(onward, separator, first), first
+        if first == done:
+            done, row = next(reader)
+            cut[done - 1] = CELL_END.join(row).encode("utf-8", ERRORS)
+            if done > first + 1:
+                is_last[first : done - 1] = False
     grid = Grid(PackedRows.of(b"\n".join(cut), CELL_END), lines, separator)
     return grid if is_last.all() else grid.take(np.flatnonzero(is_last))
 
