@@ -37,8 +37,9 @@ def run(
 ) -> None:
     """Run every case of some studies. A case that is already there, and has not changed, is not run again."""
     from mgflow.spec import expand_cases, load_study
-    from mgflow.workflow.launch import SLURM_PROFILE, launch
+    from mgflow.workflow.launch import launch
     from mgflow.workflow.settings import by_folder
+    from mgflow.workflow.slurm import slurm_options
     from mgflow.workflow.workspace import SHELL_MARKS
 
     files, passed_on = _split(arguments)
@@ -55,7 +56,7 @@ def run(
     on_cluster = slurm or any(word.startswith(("--profile", "--executor")) for word in passed_on)
     if on_cluster and set(str(out.absolute())) & set(SHELL_MARKS):
         raise InputError(f"A cluster's shell would misread {out.absolute()}. Give --out a path without {SHELL_MARKS}")
-    options = ["--profile", str(SLURM_PROFILE)] * slurm + ["--cores", cores or "all"] * bool(cores or not on_cluster)
+    options = (slurm_options() if slurm else []) + ["--cores", cores or "all"] * bool(cores or not on_cluster)
     options = [*passed_on, *options] if cores else [*options, *passed_on]
     bar = terminal.progress if sys.stderr.isatty() else None
     succeeded, ran = launch(studies, out, options, extend, verbose=verbose, bar=bar)
