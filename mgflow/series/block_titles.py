@@ -7,14 +7,14 @@ import numpy as np
 
 from mgflow.series.faults import listed
 from mgflow.series.tables.table import Column, Row, Table
-from mgflow.series.times.zones import names_zone
+from mgflow.series.times.zones import names_zone, stated_zone
 from mgflow.series.title_units import stated_units
 from mgflow.series.units import is_unit
 
 
 @lru_cache(maxsize=32)
 def with_own_preamble(table: Table) -> tuple[Table, list[str]]:
-    """For the blocks whose rows are left in it, with a warning if their units differ."""
+    """For the blocks whose rows are left in it, with a warning if their units or zones differ."""
     if not table.titles or table.sheets:
         return table, []
     titles = list(table.titles.values())
@@ -26,11 +26,13 @@ def with_own_preamble(table: Table) -> tuple[Table, list[str]]:
         return table, []
     own, warnings = blocks[0], []
     units = {frozenset(found): " and ".join(found.values()) for rows in blocks if (found := stated_units(rows))}
-    if len(units) > 1:
-        warnings.append(
-            f"has blocks under the units {listed(units.values())}, which were all read in one unit. "
-            "Keep those of one unit with `where: {block: ...}`."
-        )
+    zones = sorted(set(map(stated_zone, blocks)) - {""})
+    for kind, names in (("unit", list(units.values())), ("zone", zones)):
+        if len(names) > 1:
+            warnings.append(
+                f"has blocks under the {kind}s {listed(names)}, which were all read in one {kind}. "
+                f"Keep those of one {kind} with `where: {{block: ...}}`."
+            )
     stating = [row for row in table.preamble if stated_units([row]) or names_zone(row)]
     if used[0] == 0 and all(row in own for row in stating):
         return table, warnings

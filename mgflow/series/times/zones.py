@@ -120,6 +120,12 @@ def names_zone(row: list[str]) -> bool:
     return any(ABOUT_ZONE.search(cell) or _zone_in(_without_words(cell[:300]), UTC) for cell in row)
 
 
+def stated_zone(rows: list[list[str]]) -> str:
+    """The first that these lines name, or an empty text."""
+    texts = *_remarks_on_zone(rows), *(_without_words(cell[:300]) for row in rows for cell in row)
+    return next((str(found.zone) for text in texts if (found := _zone_in(text, UTC))), "")
+
+
 def _unknown_zone(table: Table, headers: str, site: tzinfo) -> str:
     """A warning, if the file names a zone that is not known here and is not the site's."""
     known = {*_own_offsets(site), *CLOCK_MARKS, *REGION_OF, *OFFSETS}

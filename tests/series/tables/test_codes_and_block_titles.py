@@ -87,3 +87,10 @@ def test_blocks_in_different_units_are_not_joined_in_silence(files):
     content = hourly("Night (kW)|time,value", 1, 2) + "||Morning (MW)|time,value|2026-03-14 02:00,3|2026-03-14 03:00,4"
     files.read(content)
     assert 'blocks under the units "kW", "MW"' in files.warnings
+
+
+@pytest.mark.parametrize(("later", "warns"), [("UTC+1", True), ("UTC", False)])
+def test_nor_are_blocks_in_different_zones(files, later, warns):
+    rest = f"||Time zone: {later}|time,value|2026-03-14 02:00,3|2026-03-14 03:00,4"
+    files.read(hourly("Time zone: UTC|time,value", 1, 2) + rest)
+    assert ("blocks under the zones" in files.warnings) == warns
