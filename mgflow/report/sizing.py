@@ -150,7 +150,8 @@ def _decider(figures: dict[str, Any], key: str, offer: Offer) -> str:
     if cause["by"] == "cost":
         is_larger = size > 1.01 * figures.get("economic_sizes", {}).get(key, size)
         return f"Cost, and most of all {outage}" if is_larger and outage else "Cost: it pays for itself"
-    return {"max": "Its max", "load": "The load", "outage": outage[:1].upper() + outage[1:]}.get(cause["by"], "")
+    known = {"max": "Its max", "load": "The load", "outage": outage[:1].upper() + outage[1:]}
+    return known.get(cause["by"], "Not known")
 
 
 def tables(result: xr.Dataset) -> list[Table]:

@@ -10,7 +10,7 @@ from mgflow.errors import Infeasible, InputError
 from mgflow.methods import Method
 from mgflow.prose import listing
 from mgflow.results import with_summary, with_warning
-from mgflow.sizing.causes import at_their_max, beyond_the_offers, deciders
+from mgflow.sizing.causes import at_their_bounds, at_their_max, beyond_the_offers, deciders
 from mgflow.sizing.exact import exact_choice, gap_worth_closing
 from mgflow.sizing.offers import Offers
 from mgflow.sizing.proof import MARGINS, Design, Operate, Prover
@@ -46,7 +46,7 @@ def design(
                 decided_by = deciders(Relaxation(offers, method, runs, prover.settings, offers.limit), best.sizes)
     if best is None:
         _refuse(prover, prover.raised(sizes, MARGINS[-1]), at_their_max(offers))
-    return _with_design(offers, best, bound, decided_by)
+    return _with_design(offers, best, bound, decided_by or at_their_bounds(offers, best.sizes))
 
 
 def _choose(relaxation: Relaxation) -> tuple[np.ndarray, float, dict[str, dict[str, Any]]] | None:

@@ -19,20 +19,26 @@ from mgflow.solver.settings import Settings
 LESS = 1e-3  # the share that is taken off a size without a step, to see what then fails
 
 
+def at_their_bounds(offers: Offers, sizes: np.ndarray) -> dict[str, dict[str, Any]]:
+    """The part of `deciders` that needs no solver."""
+    return {
+        key: {"by": "min" if size <= offer.least else "max"}
+        for key, offer, size in zip(offers.keys, offers.each, sizes, strict=True)
+        if not offer.least < size < offer.most
+    }
+
+
 def deciders(relaxation: Relaxation, sizes: np.ndarray) -> dict[str, dict[str, Any]]:
     """For each size, `by` is `min`, `outage`, `load`, `max` or `cost`. The other sizes are held as they are."""
-    offers, found = relaxation.offers, {}
+    offers = relaxation.offers
+    found = at_their_bounds(offers, sizes)
     for index, (key, offer) in enumerate(zip(offers.keys, offers.each, strict=True)):
-        smaller = sizes.copy()
-        smaller[index] = max(sizes[index] - (offer.step or LESS * sizes[index]), offer.least)
-        if sizes[index] <= offer.least:
-            found[key] = {"by": "min"}
-        elif sizes[index] >= offer.most:
-            found[key] = {"by": "max"}
-        else:
+        if key not in found:
+            smaller = sizes.copy()
+            smaller[index] = max(sizes[index] - (offer.step or LESS * sizes[index]), offer.least)
             passes, outage = relaxation.within(smaller, smaller), _hardest_outage(relaxation)
             found[key] = {"by": "cost" if passes else "outage" if outage else "load", **outage}
-    return found
+    return {key: found[key] for key in offers.keys}
 
 
 def _hardest_outage(relaxation: Relaxation) -> dict[str, Any]:
