@@ -190,14 +190,13 @@ def test_the_command_takes_the_options_and_an_interrupt_leaves_the_earlier_files
 
 
 @pytest.mark.slow
-def test_a_comparison_gives_every_plan_the_same_failures_and_no_tail(call, tmp_path):
+def test_a_comparison_gives_every_plan_the_same_failures_and_whole_outages(call, tmp_path):
     method = {"name": "islanding", "duration": 2, "one_fails": "generators", "past_horizon": "repeat"}
     study = {"site": hospital([5, 5, 5], 99, a=STANDBY, b=STANDBY), "method": method}
     (tmp_path / "study.yaml").write_text(json.dumps(study))
     assert call("compare", tmp_path / "study.yaml", "--out", tmp_path / "out")[0] == 0
     tests = sorted((tmp_path / "out").glob("*/stress.json"))
     found = [json.loads(path.read_text()) for path in tests]
-    assert len(found) > 1 and all(
-        (each["one_fails"], each["hours_survived"]) == (["a", "b"], [3, 2, 1]) for each in found
-    )
+    assert all((each["one_fails"], each["outages_tested_in_full"]) == (["a", "b"], 3) for each in found)
+    assert [each["wrap"] for each in found] == [True, True, False]  # only the plan for 2 h has a tail that reaches
     assert all(call("audit", path.parent)[0] == 0 for path in tests)
