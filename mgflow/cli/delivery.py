@@ -14,8 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from mgflow.extension import Extension
-
-Progress = Callable[..., None]
+    from mgflow.solver.search import Progress
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What an operator must do differently under the new plan, in the hours that both plans cover."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -51,9 +52,15 @@ def _switches(later: xr.Dataset, name: str, before: np.ndarray, after: np.ndarra
     """`before` and `after` say whether the unit runs, from the period before the first."""
     old, new = ([(first - 1, end - 1) for first, end in spells(states)] for states in (before, after))
     dropped, added, found, last = set(old), set(new), [], len(after) - 1
-    apart = [(max(one[0], other[0]) - min(one[1], other[1]), one, other) for one in new for other in old]
-    for gap, spell, was in sorted(apart, key=lambda pair: (max(pair[1][0], pair[2][0]) >= 0, pair)):
-        if gap * later.attrs["step"] <= MOVED_WITHIN and spell in added and was in dropped:
+    step = later.attrs["step"]
+    # Spells that are under way pair first, and then the nearest.
+    near = sorted(
+        (max(spell[0], was[0]) >= 0, gap, spell, was)
+        for spell, was in product(new, old)
+        if (gap := max(spell[0], was[0]) - min(spell[1], was[1])) * step <= MOVED_WITHIN
+    )
+    for _, _, spell, was in near:
+        if spell in added and was in dropped:
             added, dropped = added - {spell}, dropped - {was}
             found += _moved(later, name, spell, was, last)
     for first, end in added:
@@ -69,7 +76,9 @@ def _switches(later: xr.Dataset, name: str, before: np.ndarray, after: np.ndarra
 def _moved(later: xr.Dataset, name: str, spell: tuple[int, int], was: tuple[int, int], last: int) -> list[Change]:
     """A spell that ends at `last` may go on after the hours that both plans cover."""
     (start, stop), (old_start, old_stop) = spell, was
-    found = [Change(min(start, old_start), f"Start {name} at {_pair(later, start, old_start)}.")] * (start != old_start)
+    found = []
+    if start != old_start:
+        found.append(Change(min(start, old_start), f"Start {name} at {_pair(later, start, old_start)}."))
     if stop == old_stop:
         return found
     if stop == last:
