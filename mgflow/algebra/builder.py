@@ -150,7 +150,7 @@ class Model:
         rows = np.flatnonzero(np.broadcast_to(where, difference.shape).ravel() & ~np.isinf(limits))
         if not len(rows):
             return
-        terms = difference.terms_over(self.width)[rows]
+        terms = difference.terms.copy() if len(rows) == len(limits) else difference.terms[rows]
         terms.eliminate_zeros()
         has_terms = np.diff(terms.indptr) > 0
         if not has_terms.all():

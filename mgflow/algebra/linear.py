@@ -51,7 +51,8 @@ class Linear:
     @property
     def varies(self) -> np.ndarray:
         """Which elements depend on a variable."""
-        return (abs(self.terms).sum(axis=1) > 0).reshape(self.shape)
+        nonzero_before = np.append(0, np.cumsum(self.terms.data[: self.terms.nnz] != 0))
+        return (np.diff(nonzero_before[self.terms.indptr]) > 0).reshape(self.shape)
 
     def along(self, *axes: Axis | None) -> "Linear":
         """The same expressions, with these as their first axes."""
@@ -129,7 +130,7 @@ class Linear:
 
     def combine(self, weights: sparse.sparray, shape: tuple[int, ...]) -> "Linear":
         """Element i of the result is the sum over j of `weights[i, j]` times element j."""
-        matrix = sparse.csr_array(weights)
+        matrix = weights.tocsr()
         terms = matrix @ self.terms if self.terms.nnz else _no_terms(matrix.shape[0])
         return Linear(terms, (matrix @ self.constant.ravel()).reshape(shape))
 
@@ -144,8 +145,11 @@ class Linear:
 
     def __matmul__(self, weights: np.ndarray) -> "Linear":
         """(row, unit) @ (unit, group): for example the units' power summed by bus."""
-        rows = self.shape[0]
-        matrix = sparse.kron(sparse.eye_array(rows), sparse.csr_array(np.asarray(weights, dtype=float).T))
+        (rows, units), (group, unit) = self.shape, np.nonzero(weights.T)
+        positions = (units * np.arange(rows)[:, None] + unit).ravel()
+        bounds = np.append(0, np.tile(np.bincount(group, minlength=weights.shape[1]), rows).cumsum())
+        entries = np.tile(weights[unit, group].astype(float), rows)
+        matrix = sparse.csr_array((entries, positions, bounds), shape=(len(bounds) - 1, rows * units))
         return self.combine(matrix, (rows, weights.shape[1])).along(self.axes[0])
 
     def range_sum(self, first: np.ndarray, end: np.ndarray, unit: np.ndarray) -> "Linear":

@@ -12,7 +12,7 @@ from mgflow.island.site import Island
 from mgflow.island.state import Fuel, Order, State
 from mgflow.island.trimming import trim
 from mgflow.results import unit_of
-from mgflow.scenarios.outages import describe_runs
+from mgflow.scenarios.outages import stress_runs
 
 # In place of an order's code: the run is stored whole, or there is none.
 STORED, ABSENT = -1, -2
@@ -84,7 +84,7 @@ def as_runs(island: Island, flows: Flows, start: np.ndarray, length: np.ndarray)
         found[f"run_{name}"] = (
             (("run", "offset", kind), np.moveaxis(values, 0, -1), unit) if kind else (("run", "offset"), values, unit)
         )
-    return describe_runs(start, start + length, start, start + length).assign(found)
+    return stress_runs(start, start + length, found)
 
 
 def stored_flow(runs: xr.Dataset, name: str) -> np.ndarray:

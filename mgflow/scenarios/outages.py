@@ -1,6 +1,8 @@
 """The outages that a plan must ride through, in whole periods."""
 
 import json
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -49,8 +51,17 @@ def describe_runs(
     end: np.ndarray,
     failed: np.ndarray | None = None,
 ) -> xr.Dataset:
-    periods = {"run_outage_start": outage_start, "run_outage_end": outage_end, "run_first": first, "run_end": end}
-    runs = xr.Dataset({name: ("run", values, {"units": "period"}) for name, values in periods.items()})
+    runs = xr.Dataset(_run_periods(outage_start, outage_end, first, end))
     if failed is not None and (failed != "").any():
         runs["run_failed_unit"] = ("run", failed, {"units": "1"})
     return runs
+
+
+def stress_runs(start: np.ndarray, end: np.ndarray, flows: Mapping[Any, Any]) -> xr.Dataset:
+    """Runs that begin and end with their outage, and their flows."""
+    return xr.Dataset(_run_periods(start, end, start, end) | dict(flows))
+
+
+def _run_periods(*periods: np.ndarray) -> dict[str, tuple]:
+    names = "run_outage_start", "run_outage_end", "run_first", "run_end"
+    return {name: ("run", values, {"units": "period"}) for name, values in zip(names, periods, strict=True)}

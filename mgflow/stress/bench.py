@@ -19,7 +19,7 @@ from mgflow.model.shedding import Ranking, negligible_energy
 from mgflow.model.site import Site
 from mgflow.readout.pickup import pickup_time
 from mgflow.readout.plan import run_variables
-from mgflow.scenarios.outages import describe_runs
+from mgflow.scenarios.outages import describe_runs, stress_runs
 from mgflow.solver.algorithms import optimise_whole
 from mgflow.solver.search import Goal, NoSolution
 from mgflow.solver.settings import Settings
@@ -40,7 +40,7 @@ class Bench:
     def __init__(self, island: Island, settings: Mapping[str, Any]) -> None:
         result, self.limits = island.span, island.limits
         tanks = stored_tanks(result)  # a unit that is lost in the outage has burnt its share before it
-        for kind, keys in LOST.items():
+        for kind, keys in LOST.items() if island.without else ():
             if (is_lost := result[kind].isin(island.without)).any():
                 variables = (result[f"{kind}_{key}"] for key in keys if f"{kind}_{key}" in result)
                 result = result.assign({v.name: v.where(~is_lost, 0).astype(v.dtype) for v in variables})
@@ -159,4 +159,4 @@ class Bench:
         except NoSolution:
             reason = "No run keeps this plan's commitments, even with every load shed. Run `mgflow audit` on the plan."
             raise Infeasible(reason) from None
-        return describe_runs(starts, ends, starts, ends).assign(run_variables(runs, solution))
+        return stress_runs(starts, ends, run_variables(runs, solution))

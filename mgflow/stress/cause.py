@@ -12,6 +12,8 @@ def lasts(trial: Trial, start: int, periods: int) -> bool:
     first, length = np.array([start]), np.array([periods])
     if trial.bounds.first_failure(first, length, trial.is_lenient, is_known=True)[0] == periods:
         return False
+    if trial.suits_solver(periods):
+        return bool(trial.bench.harmless_periods(next(trial.bench.latest_harm(first, length)))[0] >= periods)
     harm = Harm(trial, np.full(len(trial.island.longest), periods), minds_surplus=False)
     harm.minimise(first, "Finding what ends the hardest outage")
     return bool(harm.is_harmless[start])
@@ -19,8 +21,8 @@ def lasts(trial: Trial, start: int, periods: int) -> bool:
 
 def ended_by(trial: Trial, start: int, periods: int) -> str:
     """Why an outage of so many periods sheds."""
-    span = without_limits(trial.span)
-    if trial.island.limits.binds.any() and lasts(trial.on(span), start, periods):
+    span = trial.span
+    if trial.island.limits.binds.any() and lasts(trial.on(span := without_limits(span)), start, periods):
         return "fuel"
     if trial.island.stores.is_usable and lasts(trial.on(_with_ample_stores(span, periods, trial)), start, periods):
         return "stored energy"

@@ -8,7 +8,7 @@ import xarray as xr
 from mgflow.island.runs import ABSENT, STORED, replay
 from mgflow.island.site import Island
 from mgflow.island.state import Order
-from mgflow.scenarios.outages import describe_runs
+from mgflow.scenarios.outages import describe_runs, stress_runs
 
 
 class Proofs:
@@ -45,8 +45,8 @@ class Proofs:
         for source, runs in enumerate(self._solved):
             start = runs["run_first"].values
             if len(rows := np.flatnonzero((self.order[start] == STORED) & (self._source[start] == source))):
-                start, end = start[rows], (start + self.length[start])[rows]
-                yield runs.isel(run=rows).assign(describe_runs(start, end, start, end))
+                flows = {name: each[rows] for name, each in runs.variables.items() if "offset" in each.dims}
+                yield stress_runs(start[rows], (start + self.length[start])[rows], flows)
 
 
 def gathered(

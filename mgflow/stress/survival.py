@@ -42,7 +42,7 @@ class Survival:
         if trial.is_lenient and self.island.can_be_played and not self._is_coupled():
             self.failed = self.survived + 1  # each period then burned its least, whatever the bound's idle fuel
         self._bound()
-        if self.island.can_be_played and self._is_coupled():
+        if self.island.can_be_played and self._is_coupled() and not self._is_for_solver():
             self._play_known()
         start = self._unsettled()
         for lenient in {False, trial.is_lenient} if len(start) else ():
@@ -124,6 +124,11 @@ class Survival:
         has_choice = limits.count > 1 or limits.idles.sum() > MOST_COMBINED or len(np.unique(island.delay)) > 1
         return bool(island.stores.is_usable or island.loads.can_wait or island.generators.on.any() or has_choice)
 
+    def _is_for_solver(self) -> bool:
+        """No bound knows when flexible loads take their energy, so few runs go straight to the LP that must follow."""
+        periods = (self.failed - 1)[self._unsettled()].sum()
+        return bool(self.island.loads.can_wait and self.trial.suits_solver(periods))
+
     def _orders(self) -> Iterator[Order]:
         island, has_ramps = self.island, self.island.generators.has_ramps[:, 0]
         drives = [Drive.HIGH if has_ramps.any() else Drive.FOLLOW]
@@ -151,9 +156,9 @@ class Survival:
             for runs in trial.bench.latest_harm(start, guess[start]):
                 which, harmless = runs["run_first"].values, trial.bench.harmless_periods(runs)
                 harmless = np.minimum(harmless, guess[which])
-                is_longer, fails = harmless > survived[which], harmless < guess[which]
-                self.proofs.take_runs(runs, harmless, is_longer)
-                failed[which[fails]], is_hint[which] = guess[which[fails]], fails & is_longer
+                self.proofs.take_runs(runs, harmless, harmless > survived[which])
+                is_hint[which] = fails = harmless < guess[which]
+                failed[which[fails]] = guess[which[fails]]
                 work += guess[which].sum()
                 trial.tell(f"{STAGE}: {total:,} starts by LP", 1 - (failed - survived > 1)[start].sum() / total)
             start = start[failed[start] - survived[start] > 1]

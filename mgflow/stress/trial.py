@@ -17,6 +17,7 @@ from mgflow.stress.bounds import Bounds
 SMALL_TEST = 1000
 # In a larger one, the solver gets so many periods of runs in which idle fuel matters. It is slow on those.
 MOST_ROUNDED = 200
+FEW_PERIODS = 500
 
 
 class TooLong(Exception):
@@ -51,6 +52,10 @@ class Trial:
     def on(self, span: xr.Dataset) -> "Trial":
         """The same on a changed site."""
         return Trial(span, self.settings, self.lost, self.effort, self.progress)
+
+    def suits_solver(self, periods: int) -> bool:
+        """Whether an LP is exact for runs of so many periods in all, and quicker than trying the rule's orders."""
+        return periods <= FEW_PERIODS and not self.island.limits.idles.any()
 
     def for_solver(self, start: np.ndarray, length: np.ndarray, is_tight: np.ndarray) -> np.ndarray:
         """Of these starts, all but those that the rule's run settles, on the safe side, since its fuel `is_tight`."""
