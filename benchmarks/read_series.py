@@ -13,7 +13,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -24,13 +26,23 @@ START = "2026-01-01"
 NEM_START = pd.Timestamp(START, tz=ZONE).tz_convert("Etc/GMT-10").normalize()
 MOST_GROWTH = 12
 MOST_OVER_LIBRARY = 2
-REPEATS = 5
+REPEATS = 7
+# A line's form, the encoding, and what pandas must be told
+DIALECTS = {
+    "csv-padded": ("{}, {:>9}\n", "ascii", {"skipinitialspace": True}),
+    "csv-quoted": ('"{}","{}"\r\n', "utf-8-sig", {}),
+    "csv-accents": ("Hôpital Saint-Éloi;{};{}\r\n", "cp1252", {"sep": ";", "encoding": "cp1252"}),
+}
 
 
 def write(name: str, path: Path, times: pd.DatetimeIndex, power: np.ndarray) -> None:
     local, seconds = times.tz_localize(None), times.as_unit("s").asi8
     if name == "csv":
         pd.DataFrame({"time": local, "load": power}).to_csv(path, index=False)
+    elif name in DIALECTS:
+        form, encoding, _ = DIALECTS[name]
+        rows = [("time", "load"), *zip(local.astype(str), power, strict=True)]
+        path.write_bytes("".join(form.format(*row) for row in rows).encode(encoding))
     elif name == "csv-german":
         columns = {"Datum": local.strftime("%d.%m.%Y"), "Zeit": local.strftime("%H:%M"), "load": power}
         pd.DataFrame(columns).to_csv(path, index=False, sep=";", decimal=",")
@@ -65,8 +77,8 @@ def local_series(stamps: pd.Series, values: pd.Series) -> pd.Series:
     return pd.Series(values.to_numpy(), pd.DatetimeIndex(stamps).tz_localize(ZONE, ambiguous="infer"))
 
 
-def from_csv(path: Path) -> pd.Series:
-    table = pd.read_csv(path, parse_dates=["time"])
+def from_csv(path: Path, **dialect: Any) -> pd.Series:
+    table = pd.read_csv(path, parse_dates=["time"], **dialect)
     return local_series(table.time, table.load)
 
 
@@ -112,6 +124,7 @@ def from_green_button(path: Path) -> pd.Series:
 
 LIBRARIES: dict[str, Callable[[Path], pd.Series]] = {
     "csv": from_csv,
+    **{name: partial(from_csv, **options) for name, (_, _, options) in DIALECTS.items()},
     "csv-german": from_german_csv,
     "xlsx": from_xlsx,
     "json": from_json,
@@ -180,10 +193,11 @@ def main() -> int:
             paths = {days: Path(folder) / f"{days}.{name}" for days in (other, 365)}
             for days, path in paths.items():
                 write(name, path, pd.date_range(START, periods=days * 288, freq="5min", tz=ZONE), power_of(days))
-            reads = [("mgflow", other), ("mgflow", 365), ("library", 365)]
-            rounds = [[measure(reader, name, paths[days], days) for reader, days in reads] for _ in range(REPEATS)]
-            least = np.min(rounds, axis=0)
-            found, library = {other: least[0], 365: least[1]}, least[2][0]
+            # The long file comes apart, since a read that follows it pays more for its memory.
+            pairs = [[measure(each, name, paths[365], 365) for each in ("mgflow", "library")] for _ in range(REPEATS)]
+            own, (library, _) = np.min(pairs, axis=0)
+            others = [measure("mgflow", name, paths[other], other) for _ in range(REPEATS)]
+            found = {365: own, other: np.min(others, axis=0)}
             growth, ratio = found[max(found)] / found[min(found)], found[365][0] / library
             is_met = ratio <= MOST_OVER_LIBRARY and growth.max() <= MOST_GROWTH
             all_met &= bool(is_met)

@@ -14,7 +14,7 @@ from mgflow.series.formats.parquet import read_parquet
 from mgflow.series.formats.workbook import read_workbook
 from mgflow.series.tables.blocks import find_tables
 from mgflow.series.tables.grid import Grid
-from mgflow.series.tables.packed import ERRORS
+from mgflow.series.tables.packed import ERRORS, reuse_memory
 from mgflow.spec.encoding import read_bytes
 from mgflow.spec.limits import MAX_CELLS, MAX_FILE_BYTES
 from mgflow.spec.series import FileSeries
@@ -36,6 +36,7 @@ JSON = re.compile(
 
 def open_tables(series: FileSeries) -> Tables:
     content = read_bytes(series.file, MAX_FILE_BYTES)
+    reuse_memory(len(content))
     for mark, sentence in OTHER_FORMATS.items():
         if content.startswith(mark):
             raise FileFault(sentence)

@@ -2,27 +2,29 @@
 
 import re
 import unicodedata
+from codecs import BOM_UTF8
 from collections import Counter
 from dataclasses import replace
-from itertools import islice
+
+import numpy as np
 
 from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.series.formats.splitting import ONE_COLUMN, SPACE, numbered_rows, split_rows
 from mgflow.series.tables.cells import Kind, kind_of, tidy
 from mgflow.series.tables.grid import Grid
-from mgflow.series.tables.packed import ERRORS
+from mgflow.series.tables.packed import ERRORS, places_of
 from mgflow.series.tables.stamp_forms import shape_of
 from mgflow.spec.encoding import decode_unicode, plain_lines
 from mgflow.spec.limits import MAX_CELLS
 
 CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1257 cp1255 cp1256 cp932 gbk cp950 cp949 cp850 mac_roman"
 SAMPLE_LINES = 80
-FILLED_LINE = re.compile(rb"^.*\S.*", re.MULTILINE)
 
 
 def as_utf8(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> bytes:
-    is_plain = encoding is None and content.isascii() and b"\0" not in content
-    return content if is_plain else _decode(content, encoding, wanted).encode(errors=ERRORS)
+    if encoding is None and b"\0" not in content and (plain := content.removeprefix(BOM_UTF8)).isascii():
+        return plain
+    return _decode(content, encoding, wanted).encode(errors=ERRORS)
 
 
 def _decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> str:
@@ -45,8 +47,9 @@ def _decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> st
 
 def split_text(text: bytes, separator: str | None = None, decimal: str | None = None) -> Grid:
     """`text` is in UTF-8."""
-    if b"\r" in text or not text.isascii() or text.endswith((b"\x1a", b"\0")):
-        text = plain_lines(text.replace(b"\r\n", b"\n").decode(errors=ERRORS)).encode(errors=ERRORS)
+    text = text.replace(b"\r\n", b"\n") if b"\r" in text else text
+    if b"\r" in text or BOM_UTF8[0] in text or text.endswith((b"\x1a", b"\0")):
+        text = plain_lines(text.decode(errors=ERRORS)).encode(errors=ERRORS)
     opening = opening_of(text)
     if len(re.findall("[\1-\10]", opening[:4096])) > 8:
         raise FileFault("is not a text file. Save it as CSV or xlsx, or set `encoding`.")
@@ -77,13 +80,12 @@ def split_again(grid: Grid, decimal: str | None) -> Grid:
 
 def _sample(text: bytes) -> list[str]:
     """The first lines that are not blank, and as many again from all over the rest."""
-    lines = list(islice(FILLED_LINE.finditer(text), SAMPLE_LINES))
-    rest = lines[-1].end() if lines else len(text)
-    for place in range(rest, len(text), (len(text) - rest) // SAMPLE_LINES + 1):
-        if not (line := FILLED_LINE.search(text, max(place, lines[-1].end()))):
-            break
-        lines.append(line)
-    return [line[0][:8000].decode(errors="replace")[:2000] for line in lines]
+    codes, starts = np.frombuffer(text, np.uint8), np.append(0, places_of(b"\n", text) + 1)
+    starts = starts[starts < len(text)]
+    if (codes.take(starts) <= ord(" ")).any():
+        starts = starts[np.maximum.reduceat(codes, starts) > ord(" ")]
+    chosen = [*starts[:SAMPLE_LINES], *starts[SAMPLE_LINES :: len(starts) // SAMPLE_LINES + 1]]
+    return [text[start : start + 8000].partition(b"\n")[0].decode(errors="replace")[:2000] for start in chosen]
 
 
 def _find_separator(text: bytes, decimal: str | None) -> str:

@@ -1,4 +1,4 @@
-"""From text to rows of tidy cells. A plain line is only cut at its separators; any other goes to the csv module."""
+"""From text to rows of tidy cells. All lines are cut at once, but for those whose quotes need the csv module."""
 
 import csv
 import io
@@ -10,15 +10,17 @@ import numpy as np
 from mgflow.series.faults import FileFault
 from mgflow.series.tables.cells import tidy
 from mgflow.series.tables.grid import Grid, PackedRows, Row, Rows
-from mgflow.series.tables.packed import ERRORS, places_of
+from mgflow.series.tables.packed import CELL_END, ERRORS, ZEROS, places_of
+from mgflow.series.tables.tidying import is_boundary, runs_of_spaces, tidied
 
 ONE_COLUMN = "\0"
 SPACE = " "
-CELL_END = "\0"  # stands in for a separator that cells may hold
-USUAL_SEPARATORS = {",", ";", "|", "\t", ONE_COLUMN}
+NOT_IN_UTF8 = 0xFF  # so it can stand in for a quote that stays
+KEPT_QUOTES = bytes.maketrans(bytes([NOT_IN_UTF8]), b'"')
+NO_DIGITS = bytes(range(256)).translate(None, b"0123456789")
+USUAL_SEPARATORS = {",", ";", "|", "\t", SPACE, ONE_COLUMN}
 # A space parts columns unless it parts a date from its time, or a time from AM or PM.
 SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*)?(?: [AaPp][Mm]\b)?(?: +[(\[][^)\]]*[)\]])?')
-UNTIDY = b"\"'\t\v\f\x1c\x1d\x1e\x1f"  # the ASCII that `tidy` or the csv module may change, besides spaces
 
 
 def split_rows(text: bytes, separator: str) -> Grid:
@@ -26,33 +28,49 @@ def split_rows(text: bytes, separator: str) -> Grid:
     if separator not in USUAL_SEPARATORS:
         numbered = list(numbered_rows(text.decode(errors=ERRORS), separator))
         return Grid(Rows([row for _, row in numbered]), np.array([line for line, _ in numbered], dtype=int), separator)
+    if separator == SPACE:
+        return _grid(tidied(_cut_at_spaces(text + b"\n")), separator)
     text += b"\n" if text and not text.endswith(b"\n") else b""
-    rows = PackedRows.of(*_unquoted(text, separator))
-    lines = np.arange(1, len(rows) + 1, dtype=np.int32)
-    if not (irregular := _irregular_rows(rows)):
-        return Grid(rows, lines, separator)
-    written, cut = text.split(b"\n"), rows.content.replace(rows.separator.encode(), CELL_END.encode()).split(b"\n")
-    is_last, done = np.ones(len(rows), dtype=bool), 0  # a quoted cell may run over several lines
+    content, irregular = _cut(text, separator)
+    content = tidied(content)
+    if not irregular:
+        return _grid(content, separator)
+    written, rows = text.split(b"\n"), content.split(b"\n")
+    is_last, done = np.ones(len(rows) - 1, dtype=bool), 0  # a quoted cell may run over several lines
     reader = None
     for first in irregular:
         if reader is None or first > done:
-            onward = (written[index].decode("utf-8", ERRORS) + "\n" for index in range(first, len(lines)))
+            onward = (written[index].decode("utf-8", ERRORS) + "\n" for index in range(first, len(is_last)))
             reader, done = _csv_rows(onward, separator, first), first
         if first == done:
             done, row = next(reader)
-            cut[done - 1] = CELL_END.join(row).encode("utf-8", ERRORS)
-            if done > first + 1:
-                is_last[first : done - 1] = False
-    grid = Grid(PackedRows.of(b"\n".join(cut), CELL_END), lines, separator)
+            rows[done - 1] = CELL_END.join(row).encode("utf-8", ERRORS)
+            is_last[first : done - 1] = False
+    grid = _grid(b"\n".join(rows), separator)
     return grid if is_last.all() else grid.take(np.flatnonzero(is_last))
+
+
+def _grid(content: bytes, separator: str) -> Grid:
+    rows = PackedRows.of(content)
+    return Grid(rows, np.arange(1, len(rows) + 1, dtype=np.int32), separator)
 
 
 def numbered_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
     if separator == SPACE:
         for number, line in enumerate(text.split("\n"), 1):
-            yield number, [tidy(cell.strip('"')) for cell in SPACED_CELL.findall(line)]
+            yield number, _tidy_row(_spaced_cells(line))
     else:
         yield from _csv_rows(io.StringIO(text), separator, 0)
+
+
+def _tidy_row(cells: Row) -> Row:
+    row = list(map(tidy, cells))
+    return [] if row == [""] else row
+
+
+def _spaced_cells(line: str) -> list[str]:
+    cells = SPACED_CELL.findall(line)
+    return [cell.strip('"') for cell in cells] if '"' in line else cells
 
 
 def _csv_rows(lines: Iterable[str], separator: str, above: int) -> Iterator[tuple[int, Row]]:
@@ -60,36 +78,58 @@ def _csv_rows(lines: Iterable[str], separator: str, above: int) -> Iterator[tupl
     reader, done = csv.reader(lines, delimiter=separator, skipinitialspace=True), above
     try:
         for row in reader:
-            done, cells = above + reader.line_num, list(map(tidy, row))
-            yield done, [] if cells == [""] else cells
+            done = above + reader.line_num
+            yield done, _tidy_row(row)
     except csv.Error:
         raise FileFault(f"has a cell without an end from line {done + 1} on. Close the quote there.") from None
 
 
-def _unquoted(content: bytes, separator: str) -> tuple[bytes, str]:
-    """The content and its separator. Quotes go, if every pair of them holds a whole cell within one line."""
-    if b'"' not in content:
-        return content, separator
-    codes = np.frombuffer(content, np.uint8).copy()
-    quotes, is_inside = places_of(b'"', content), np.logical_xor.accumulate(codes == ord('"'))
-    beside = codes[np.append(quotes[::2] - 1, quotes[1::2] + 1)]
-    if (is_inside & (codes == ord("\n"))).any() or ((beside != ord("\n")) & (beside != ord(separator))).any():
-        return content, separator
-    codes[~is_inside & (codes == ord(separator))] = ord(CELL_END)
-    return codes.tobytes().replace(b'"', b""), CELL_END
+def _cut(text: bytes, separator: str) -> tuple[bytes, list[int]]:
+    """The text with `CELL_END` between cells and no quotes around them, and the lines in which that may be wrong."""
+    content = text.replace(separator.encode(), CELL_END.encode())
+    if b'"' not in text and not _may_have_long_line(text):
+        return content, []
+    codes, marks = np.frombuffer(content, np.uint8), places_of(f'"\n{CELL_END}'.encode(), content)
+    kinds = codes.take(marks)
+    is_quote, ends = kinds == ord('"'), np.flatnonzero(kinds == ord("\n"))
+    is_inside, line_ends = np.logical_xor.accumulate(is_quote), marks.take(ends)
+    is_irregular = np.diff(is_inside[ends], prepend=False) | (np.diff(line_ends, prepend=0) > csv.field_size_limit())
+    if is_irregular.any():
+        is_quote &= np.repeat(~is_irregular, np.diff(ends, prepend=-1))
+        is_inside = np.logical_xor.accumulate(is_quote)
+    opening = np.flatnonzero(is_inside & is_quote)
+    opens = marks.take(opening)
+    # Only at a cell's beginning does a quote count as one. Any other is a letter, or half of a doubled quote.
+    letters = opening[~is_boundary(codes.take(_before_spaces(text, opens)))]
+    is_odd = ~is_quote[letters + 1] | (codes.take(marks[letters] - 1) == ord('"'))
+    is_irregular[np.searchsorted(ends, letters[is_odd])] = True
+    if len(letters) or (is_inside & ~is_quote).any():
+        codes = codes.copy()
+        codes[marks[is_inside & ~is_quote]] = ord(separator)
+        codes[marks[letters]] = codes[marks[letters + 1]] = NOT_IN_UTF8
+        content = codes.tobytes()
+    return content.translate(KEPT_QUOTES, b'"'), np.flatnonzero(is_irregular).tolist()
 
 
-def _irregular_rows(rows: PackedRows) -> list[int]:
-    """Those with quotes, padding, characters beyond ASCII or a cell too long for the csv module."""
-    codes, separator = np.frombuffer(rows.content, np.uint8), rows.separator.encode()
-    spaces = places_of(b" ", rows.content)
-    beside = codes.take(spaces - 1), codes.take(spaces + 1)
-    places = [
-        places_of(UNTIDY.replace(separator, b""), rows.content),
-        *(spaces[(code <= ord(" ")) | (code == ord(separator))] for code in beside),
-        *([] if rows.content.isascii() else [np.flatnonzero(codes > 127)]),
-    ]
-    line_ends = rows.bounds.take(rows.lasts)
-    is_irregular = np.diff(line_ends, prepend=np.int32(0)) > csv.field_size_limit()
-    is_irregular[np.searchsorted(line_ends, np.concatenate(places))] = True
-    return np.flatnonzero(is_irregular).tolist()
+def _cut_at_spaces(text: bytes) -> bytes:
+    """Lines that differ in their digits only are cut alike, and no digit is lost by it."""
+    shapes = text.translate(ZEROS).split(b"\n")
+    cut = {shape: CELL_END.join(_spaced_cells(shape.decode(errors=ERRORS))) for shape in set(shapes)}
+    codes = np.frombuffer(bytearray("\n".join([cut[shape] for shape in shapes]), "utf-8", ERRORS), np.uint8)
+    codes[codes == ord("0")] = np.frombuffer(text.translate(None, NO_DIGITS), np.uint8)
+    return codes.tobytes()
+
+
+def _may_have_long_line(text: bytes) -> bool:
+    """One that is too long for the csv module."""
+    half = csv.field_size_limit() // 2
+    return any(text.find(b"\n", start, start + half) < 0 for start in range(0, len(text), half))
+
+
+def _before_spaces(text: bytes, places: np.ndarray) -> np.ndarray:
+    """For each place, the last one before it that holds no space."""
+    before = places - 1
+    if (is_space := np.frombuffer(text, np.uint8).take(before) == ord(" ")).any():
+        first, last = runs_of_spaces(text)
+        before[is_space] = first[np.searchsorted(last, before[is_space])] - 1
+    return before

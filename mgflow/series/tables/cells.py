@@ -11,6 +11,7 @@ FLAG_WORDS = {
     **dict.fromkeys(["true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar"], 1.0),
     **dict.fromkeys(["false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "falso", "onwaar"], 0.0),
 }
+INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\xad"
 MISSING = re.compile(r"[-–—?.*]*|n[/.]?[ae]\.?|nan|null|none|nil|missing|#[\w/]+[!?]?|-?inf", re.IGNORECASE)
 _MONEY = r"(?:[$€£¥]|US\$|EUR|USD|GBP|CHF)"
 DECORATED = re.compile(
@@ -39,7 +40,7 @@ class Stored(str):
 def tidy(cell: str) -> str:
     """Without padding, invisible characters and the wrappers that keep a spreadsheet from reformatting a cell."""
     if not cell.isascii():
-        cell = re.sub("[\u200b-\u200f\u2060\xad]", "", unicodedata.normalize("NFKC", cell))
+        cell = re.sub(f"[{INVISIBLE}]", "", unicodedata.normalize("NFKC", cell))
     cell = " ".join(cell.split())
     if cell.startswith(('="', "'")):
         cell = cell.removeprefix("=").strip("'\"")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mgflow.series.tables.packed import ERRORS, Index, PackedCells, places_of
+from mgflow.series.tables.packed import CELL_END, ERRORS, Index, PackedCells, places_of
 
 Row = list[str]
 
@@ -48,17 +48,16 @@ class PackedRows(Rows):
     """Rows that stay in the file's bytes. Each cell lies between two of the `bounds`."""
 
     content: bytes
-    separator: str
     bounds: np.ndarray
     firsts: np.ndarray  # which of the bounds opens each row
     lasts: np.ndarray  # and which closes it
 
     @classmethod
-    def of(cls, content: bytes, separator: str) -> "PackedRows":
-        """From UTF-8 text with a line end after each row, and the separator in no cell."""
-        bounds = np.insert(places_of(f"\n{separator}".encode(), content), 0, -1)
+    def of(cls, content: bytes) -> "PackedRows":
+        """From UTF-8 text with a line end after each row, and `CELL_END` between its cells."""
+        bounds = np.insert(places_of(f"\n{CELL_END}".encode(), content), 0, -1)
         line_ends = np.flatnonzero(np.frombuffer(content or b"\n", np.uint8)[bounds] == ord("\n")).astype(np.int32)
-        return cls(content, separator, bounds, line_ends[:-1], line_ends[1:])
+        return cls(content, bounds, line_ends[:-1], line_ends[1:])
 
     def __len__(self) -> int:
         return len(self.firsts)
@@ -73,7 +72,7 @@ class PackedRows(Rows):
 
     def _row(self, before: int, end: int) -> Row:
         text = self.content[before + 1 : end].decode("utf-8", ERRORS)
-        return text.split(self.separator) if text else []
+        return text.split(CELL_END) if text else []
 
     def take(self, kept: Index) -> "PackedRows":
         return replace(self, firsts=self.firsts[kept], lasts=self.lasts[kept])

@@ -75,6 +75,8 @@ class Pattern:
         return sum(place < len(row) and kind_of(row[place]) is not Kind.EMPTY for place in self.places)
 
     def is_header(self, row: Row) -> bool:
+        if row and TOTAL.fullmatch(row[0]) and all(kind_of(cell) is Kind.NUMBER for cell in row[1:] if cell):
+            return False
         names = [row[place] for place in self.places if place < len(row) and kind_of(row[place]) is Kind.TEXT]
         return len(set(names)) == len(self.places) and sum(map(bool, row)) > 1
 

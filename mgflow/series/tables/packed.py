@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 ERRORS = "surrogatepass"  # JSON can spell half a character
+CELL_END = "\0"  # stands in for a separator, which cells may hold
 ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 BLOCK = 1 << 17  # bytes that are searched at a time; fresh memory costs more than the search
 Index = slice | np.ndarray
@@ -113,6 +114,14 @@ def places_of(wanted: bytes, content: bytes) -> np.ndarray:
         is_wanted = reduce(np.logical_or, (codes[start : start + BLOCK] == code for code in present))
         found.append(np.flatnonzero(is_wanted).astype(np.int32) + start)
     return np.concatenate(found)
+
+
+def reuse_memory(file_size: int) -> None:
+    """Fresh memory for each passing array takes a fifth of a first read's time.
+
+    glibc keeps freed memory up to twice the largest block that it has taken back, of at most 32 MB; see mallopt(3).
+    """
+    np.empty(min(10 * file_size, 30_000_000), np.uint8)
 
 
 def _have_one_shape(codes: np.ndarray) -> bool:

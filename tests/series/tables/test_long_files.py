@@ -21,6 +21,9 @@ from mgflow.series.tables.table import table_of
 from mgflow.series.times.stamps import DAY, HOUR
 from mgflow.series.times.zones import both_instants
 
+# Spaces, compatible forms of separators and quotes, and letters that join their neighbours
+ODD_LETTERS = [*"\x7f\x85\u1680\u2028\u202f\u3000\xad\u2060，；｜＂＇＝\u037e³½¨e\u0301\u0338\u1100\u1161😀", "ａｂｃｄｅｆｇｈｉｊｋｌ"]
+
 
 def outcome(files, text, keys):
     source._text_tables.cache_clear()
@@ -45,7 +48,8 @@ def test_any_text_is_split_as_the_csv_module_splits_it(separator):
     rng = random.Random(separator)
     between = separator.strip("\0") or ","
     for _ in range(1000):
-        pieces = rng.sample([*ODD_CELLS, '"x"', f'"{between}"', *map(chr, range(1, 13)), "\x7f", "\x85"], 3)
+        pieces = rng.sample([*ODD_CELLS, *ODD_LETTERS, '"x"', f'"{between}"', *map(chr, range(1, 13))], 3)
+        pieces += rng.sample(["", " ", '"', "'", "=", f'"{between}"'], 2)
         text = "".join(rng.choices([*pieces, "1", between, between, "\n"], k=rng.randrange(12)))
         grid, expected = splitting.split_rows(text.encode(), separator), list(splitting.numbered_rows(text, separator))
         assert isinstance(grid.rows, PackedRows)
