@@ -21,7 +21,8 @@ from mgflow.series.faults import FileFault
 MAX_READ_SECONDS = 30
 
 Result = TypeVar("Result")
-START = "import sys; sys.path[:] = sys.argv[1:]; from mgflow.series.formats.apart import serve; serve()"
+# The collector rests until the library is imported, which makes many objects and little garbage.
+START = f"import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 _readers: dict[int, "subprocess.Popen[bytes]"] = {}  # by the process that owns each: a fork must start its own
 _turn = threading.Lock()
@@ -69,7 +70,7 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not mix with the answers
     requests = os.fdopen(0, "rb")
-    gc.disable()  # until the library is imported, which makes many objects and little garbage
+    os.environ["POLARS_MAX_THREADS"] = "1"  # to start a thread for each core takes longer than a read
     while requests.peek(1):
         read, arguments, seconds = pickle.load(requests)
         faulthandler.dump_traceback_later(seconds, exit=True)  # ends the process even inside compiled code

@@ -12,7 +12,7 @@ from mgflow.series.faults import FileFault, too_many_cells
 from mgflow.series.formats.splitting import ONE_COLUMN, SPACE, numbered_rows, split_rows
 from mgflow.series.tables.cells import Kind, kind_of, tidy
 from mgflow.series.tables.grid import Grid
-from mgflow.series.tables.packed import ERRORS, places_of
+from mgflow.series.tables.packed import ERRORS, count_of, places_of
 from mgflow.series.tables.stamp_forms import shape_of
 from mgflow.spec.encoding import decode_unicode, plain_lines
 from mgflow.spec.limits import MAX_CELLS
@@ -47,9 +47,7 @@ def _decode(content: bytes, encoding: str | None, wanted: tuple[str, ...]) -> st
 
 def split_text(text: bytes, separator: str | None = None, decimal: str | None = None) -> Grid:
     """`text` is in UTF-8."""
-    text = text.replace(b"\r\n", b"\n") if b"\r" in text else text
-    if b"\r" in text or BOM_UTF8[0] in text or text.endswith((b"\x1a", b"\0")):
-        text = plain_lines(text.decode(errors=ERRORS)).encode(errors=ERRORS)
+    text = _plain_lines(text)
     opening = opening_of(text)
     if len(re.findall("[\1-\10]", opening[:4096])) > 8:
         raise FileFault("is not a text file. Save it as CSV or xlsx, or set `encoding`.")
@@ -57,9 +55,18 @@ def split_text(text: bytes, separator: str | None = None, decimal: str | None = 
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', opening.replace("\0", ""), re.IGNORECASE):
         separator, text = separator or declared[1], text[text.index(b"\n") :]
     marks = [mark.encode(errors=ERRORS) for mark in (separator or "\n", *",;\t|")]
-    if 2 * len(text) > MAX_CELLS and max(map(text.count, marks)) + text.count(b"\n") > MAX_CELLS:
+    if 2 * len(text) > MAX_CELLS and max(count_of(mark, text) for mark in marks) + count_of(b"\n", text) > MAX_CELLS:
         raise too_many_cells(MAX_CELLS)
     return split_rows(text, separator or _find_separator(text, decimal))
+
+
+def _plain_lines(text: bytes) -> bytes:
+    """`plain_lines`, without decoding the text where it has at most Windows's line ends."""
+    after_returns = np.frombuffer(text, np.uint8).take(places_of(b"\r", text) + 1, mode="clip")
+    has_mark = BOM_UTF8[0] in text and BOM_UTF8 in text
+    if (after_returns != ord("\n")).any() or has_mark or text.endswith((b"\x1a", b"\0")):
+        return plain_lines(text.decode(errors=ERRORS)).encode(errors=ERRORS)
+    return text.replace(b"\r", b"")
 
 
 def opening_of(text: bytes) -> str:

@@ -116,6 +116,14 @@ def places_of(wanted: bytes, content: bytes) -> np.ndarray:
     return np.concatenate(found)
 
 
+def count_of(wanted: bytes, content: bytes) -> int:
+    """`content.count(wanted)`, several times as fast for a single byte."""
+    if len(wanted) != 1:
+        return content.count(wanted)
+    codes = np.frombuffer(content, np.uint8)
+    return sum(int(np.count_nonzero(codes[at : at + BLOCK] == wanted[0])) for at in range(0, len(codes), BLOCK))
+
+
 def reuse_memory(file_size: int) -> None:
     """Fresh memory for each passing array takes a fifth of a first read's time.
 

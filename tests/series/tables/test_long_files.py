@@ -98,3 +98,22 @@ def test_many_clock_times_have_the_instants_that_a_few_at_a_time_have(name):
     wall = np.arange(41 * 365 * DAY, 45 * 365 * DAY, HOUR / 2)
     few = [both_instants(part, ZoneInfo(name)) for part in np.array_split(wall, 100)]
     np.testing.assert_array_equal(both_instants(wall, ZoneInfo(name)), np.hstack(few))
+
+
+def test_a_stray_line_in_one_column_is_read_as_in_the_first_release(files):
+    content = "\n".join(['"load"', *['"1,5"'] * 1199, "2,5 "]).encode()
+    assert files.read(content, periods=1200, step=1) == [1.5] * 1199 + [2.5]
+
+
+def test_a_subtotal_among_rows_without_stamps_is_no_header(files):
+    assert files.read("load,status|1,ok|2,ok|Total,3|4,ok", column="load", fill="previous") == [1, 2, 4]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize(
+    "form", ["{} ,  {}", '"{}", "{}"', '="{}",\'{}', "Zürich\xa0Süd;{};{}", "St Mary's,{},{}", "{}   {}", "\ufeff{},{}"]
+)
+def test_a_way_of_writing_that_every_line_has_changes_no_value(files, form, ending):
+    rows = [("time", "load"), *((f"2026-03-{14 + hour // 24} {hour % 24:02}:00", hour + 0.5) for hour in range(120))]
+    content = "".join(form.format(*row) + ending for row in rows).encode()
+    assert files.read(content, periods=120) == [value for _, value in rows[1:]]
