@@ -75,9 +75,18 @@ def _spaced_cells(line: str) -> list[str]:
 
 def _csv_rows(lines: Iterable[str], separator: str, above: int) -> Iterator[tuple[int, Row]]:
     """Each row with the number of its last line, where so many lines stand `above` these."""
-    reader, done = csv.reader(lines, delimiter=separator, skipinitialspace=True), above
+    is_past_end = False
+
+    def watched() -> Iterator[str]:
+        nonlocal is_past_end
+        yield from lines
+        is_past_end = True
+
+    reader, done = csv.reader(watched(), delimiter=separator, skipinitialspace=True), above
     try:
         for row in reader:
+            if is_past_end and separator in row[-1]:  # cells that an open quote has joined must not pass for a number
+                row[-1] = f'"{row[-1]}'
             done = above + reader.line_num
             yield done, _tidy_row(row)
     except csv.Error:

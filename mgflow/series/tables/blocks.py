@@ -24,8 +24,9 @@ def find_tables(grid: Grid) -> list[Table]:
         return [across]
     pattern = usual_pattern(grid.rows)
     fitting = pattern.fitting(grid.rows)
-    blocks = _blocks(grid.rows, fitting, pattern)
     main = find_table(grid, pattern, fitting)
+    pattern = pattern.under(main)
+    blocks = _blocks(grid.rows, fitting, pattern)
     headers = [_header(grid.rows[top:first], pattern) for top, first, _ in blocks]
     if sum(map(bool, headers)) < 2:
         return [_with_titles(main, grid, blocks)]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from mgflow.series.tables.cells import Kind, kind_of
 from mgflow.series.tables.grid import Grid, Rows
 from mgflow.series.tables.packed import PackedCells, filled_cells
 from mgflow.series.tables.stamp_forms import shape_of
-from mgflow.series.tables.table import Column, Row, Table
+from mgflow.series.tables.table import Column, Row, Table, loose
 from mgflow.series.units import is_unit
 from mgflow.spec.limits import MAX_CELLS
 
@@ -29,11 +29,16 @@ class Pattern:
 
     stamps: tuple[int, ...]
     numbers: tuple[int, ...]
+    names: frozenset[str] = frozenset()  # of the columns. A line that begins like a remark is no header without one.
 
     @classmethod
     def of(cls, row: Sequence[str]) -> "Pattern":
         kinds = list(enumerate(map(kind_of, row)))
-        return cls(*(tuple(place for place, kind in kinds if kind is wanted) for wanted in (Kind.STAMP, Kind.NUMBER)))
+        stamps, numbers = ([place for place, kind in kinds if kind is wanted] for wanted in (Kind.STAMP, Kind.NUMBER))
+        return cls(tuple(stamps), tuple(numbers))
+
+    def under(self, table: Table) -> "Pattern":
+        return replace(self, names=frozenset(_bare(name) for column in table.columns for name in column.headings))
 
     @property
     def places(self) -> tuple[int, ...]:
@@ -47,7 +52,7 @@ class Pattern:
                     return not row[0].startswith("#")
             return False
         kinds = [kind_of(row[place]) for place in self.numbers if place < len(row)]
-        if not any(row) or not kinds or TOTAL.match(row[0]) or (row[0][:1] == "#" and kind_of(row[0]) is Kind.TEXT):
+        if not any(row) or not kinds or _is_remark(row):
             return False
         return kinds[0] is not Kind.TEXT and kinds.count(Kind.TEXT) <= kinds.count(Kind.NUMBER)
 
@@ -75,10 +80,19 @@ class Pattern:
         return sum(place < len(row) and kind_of(row[place]) is not Kind.EMPTY for place in self.places)
 
     def is_header(self, row: Row) -> bool:
-        if row and TOTAL.fullmatch(row[0]) and all(kind_of(cell) is Kind.NUMBER for cell in row[1:] if cell):
+        if self.names and any(row) and _is_remark(row) and self.names.isdisjoint(map(_bare, row)):
             return False
         names = [row[place] for place in self.places if place < len(row) and kind_of(row[place]) is Kind.TEXT]
         return len(set(names)) == len(self.places) and sum(map(bool, row)) > 1
+
+
+def _is_remark(row: Row) -> bool:
+    """A comment, or a total."""
+    return bool(TOTAL.match(row[0])) or (row[0].startswith("#") and kind_of(row[0]) is Kind.TEXT)
+
+
+def _bare(name: str) -> str:
+    return loose(name.lstrip("# "))
 
 
 def find_table(grid: Grid, pattern: Pattern, fitting: np.ndarray) -> Table:
@@ -205,7 +219,7 @@ def _body(
         row = rows[index]
         if not any(row):
             blank.append(index)
-        elif row in header or (row[0].startswith("#") and kind_of(row[0]) is Kind.TEXT) or TOTAL.match(row[0]):
+        elif row in header or _is_remark(row):
             continue
         elif pattern.is_header(row) and row not in rows[:first]:
             return first + np.flatnonzero(kept[: index - first]), blank, skipped, index

@@ -204,3 +204,22 @@ def test_a_content_is_parsed_once_and_a_changed_one_again(files, monkeypatch):
     assert (files.read(text, column="once"), files.read(text, column="twice")) == ([1, 2, 3], [4, 5, 6])
     assert len(calls) == 1
     assert files.read(text.replace(",6", ",7"), column="twice") == [4, 5, 7]
+
+
+@pytest.mark.parametrize("header", ["time,load", "# time,load"])
+@pytest.mark.parametrize("remark", ["# meter replaced, reading reset", "Total,see below", "Total,3", "Max,Min"])
+@pytest.mark.parametrize(
+    "rows", [["2026-03-14 00:00,1", "2026-03-14 01:00,2", "2026-03-14 02:00,4"], ["0,1", "1,2", "2,4"]]
+)
+def test_a_remark_between_the_rows_opens_no_other_table(files, header, remark, rows):
+    assert files.read("|".join([header, *rows[:2], remark, rows[2]]), column="load") == [1, 2, 4]
+
+
+def test_a_header_that_begins_like_a_remark_still_opens_its_block(files):
+    content = hourly("# time,load", 1, 2, 3) + "|" + hourly("# time,pv", 4, 5, 6)
+    assert files.read(content, column="pv") == [4, 5, 6]
+
+
+def test_an_open_quote_in_the_last_line_joins_no_cells_into_a_number(files):
+    with pytest.raises(InputError, match="It has 2 rows"):
+        files.read('load\tpv|1\t1|2\t2|"8\t758', column="load", separator="\t")

@@ -22,7 +22,10 @@ from mgflow.series.times.stamps import DAY, HOUR
 from mgflow.series.times.zones import both_instants
 
 # Spaces, compatible forms of separators and quotes, and letters that join their neighbours
-ODD_LETTERS = [*"\x7f\x85\u1680\u2028\u202f\u3000\xad\u2060，；｜＂＇＝\u037e³½¨e\u0301\u0338\u1100\u1161😀", "ａｂｃｄｅｆｇｈｉｊｋｌ"]
+ODD_LETTERS = [
+    *"\x7f\x85\u1680\u2028\u202f\u3000\xad\u2060，；｜＂＇＝\u037e³½¨e\u0301\u0338\u1100\u1161😀",
+    "ａｂｃｄｅｆｇｈｉｊｋｌ",
+]
 
 
 def outcome(files, text, keys):
@@ -103,10 +106,6 @@ def test_many_clock_times_have_the_instants_that_a_few_at_a_time_have(name):
 def test_a_stray_line_in_one_column_is_read_as_in_the_first_release(files):
     content = "\n".join(['"load"', *['"1,5"'] * 1199, "2,5 "]).encode()
     assert files.read(content, periods=1200, step=1) == [1.5] * 1199 + [2.5]
-
-
-def test_a_subtotal_among_rows_without_stamps_is_no_header(files):
-    assert files.read("load,status|1,ok|2,ok|Total,3|4,ok", column="load", fill="previous") == [1, 2, 4]
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
