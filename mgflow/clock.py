@@ -34,6 +34,12 @@ def time_column(dataset: xr.Dataset) -> list[str] | list[float]:
     return dataset["time"].values.tolist() if times is None else [time.isoformat() for time in times]
 
 
+def time_of(dataset: xr.Dataset, period: int) -> str | float:
+    """One entry of `time_column`."""
+    times = local_times(dataset)
+    return dataset["time"].values[period].item() if times is None else times[period].isoformat()
+
+
 def describe_period(dataset: xr.Dataset, period: int) -> str:
     """A period's start for a sentence: `2026-06-01 17:00` or `hour 17`. The horizon's end is a valid period."""
     step, times = dataset.attrs["step"], local_times(dataset)

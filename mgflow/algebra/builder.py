@@ -2,8 +2,9 @@
 
 import enum
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -22,6 +23,7 @@ class Role(enum.IntEnum):
     PLAIN = 0
     MISMATCH = 1  # a Benders subproblem measures its failure here
     IMPLIED = 2  # follows from the others, and stands in for the runs that a master problem leaves out
+    SHARED = 3  # stands in for all runs together, and only slows a search that holds many of them
 
 
 @dataclass
@@ -160,6 +162,15 @@ class Model:
             self._claim(name, self.constraints)
             found = Constraint(difference.shape, difference.axes, rows, terms, sign, limits[rows], role)
             self.constraints[name] = found
+
+    @contextmanager
+    def giving_role(self, role: Role) -> Iterator[None]:
+        """The PLAIN constraints that are added meanwhile take this role."""
+        before = len(self.constraints)
+        yield
+        for name, constraint in list(self.constraints.items())[before:]:
+            if constraint.role == Role.PLAIN:
+                self.constraints[name] = replace(constraint, role=role)
 
     def enforce(self, exclusion: Exclusion, where: np.ndarray) -> None:
         """Give an exclusion its binaries, at those of these elements that still wait for one."""

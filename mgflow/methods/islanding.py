@@ -11,7 +11,7 @@ from scipy import sparse
 from mgflow.algebra.axes import Axis
 from mgflow.algebra.builder import Model, Role
 from mgflow.algebra.linear import Linear
-from mgflow.clock import time_column
+from mgflow.clock import time_of
 from mgflow.extension import Extension, extended
 from mgflow.methods import Guest, Method, OutageRuns, economic
 from mgflow.model.adequacy import require_adequacy
@@ -171,7 +171,8 @@ def solve_runs(
     objectives = extended(problem.model, problem.objectives, inputs, scenarios, extension)
     if method.algorithm == "auto":
         if not method.foresight:  # such a run fills its stores first, so an island would only add rows
-            add_islands(problem.span, scenarios, study)
+            with problem.model.giving_role(Role.SHARED):
+                add_islands(problem.span, scenarios, study)
         tighten(problem.plan, has_failures=any(failed_units(scenarios)))
     solution = optimise(problem.model, objectives, settings, method.algorithm, preference, progress, method.foresight)
     variables = run_variables(problem.runs, solution)
@@ -206,7 +207,7 @@ def outage_figures(result: xr.Dataset, study: Study) -> dict[str, Any]:
             method.storage_mode == "locked",
             stored_plan(result),
         ),
-        "last_full_start": time_column(result)[full_starts.max()] if len(full_starts) else None,
+        "last_full_start": time_of(result, full_starts.max()) if len(full_starts) else None,
     }
 
 

@@ -6,14 +6,14 @@ from mgflow.algebra.builder import FIRST_STAGE, Role
 from mgflow.algebra.linear import Linear
 from mgflow.solver.blocks import MISMATCH_TOLERANCE, Block, BlockMaster
 from mgflow.solver.program import Matrices
-from mgflow.solver.tuning import MANY_INTEGERS
 
 # A run with foresight is long, but hangs on the commitments alone, so a few more cuts often settle it.
 CUTS_BEFORE_ADMISSION, CUTS_WITH_FORESIGHT = 4, 6
 # With very many integers, a second search costs far more than the rows that would have spared it.
-CUTS_WITH_MANY_INTEGERS = 1
+MANY_INTEGERS, CUTS_WITH_MANY_INTEGERS = 1000, 1
 # Runs that add no more than this share to the master's rows enter at once: another round would cost more.
 SMALL_GROWTH = 0.15
+CROWD_OF_BLOCKS, CROWD_OF_ROWS = 1 / 3, 1 / 2  # shares of all blocks, and of the master's rows
 
 
 class LazyMaster(BlockMaster):
@@ -48,8 +48,16 @@ class LazyMaster(BlockMaster):
         for block in failed:
             if is_cheap or not self._cut(block, first):
                 self._admit(block)
+        if failed and self._is_crowded():
+            self.has_row &= self.matrices.role != Role.SHARED
         self.last_check = {"failed": len(failed)}
         return None if failed else completed
+
+    def _is_crowded(self) -> bool:
+        """So many runs have entered that the shared rows have failed to stand in for them."""
+        entered = np.mean([self.has_column[block.columns].any() for block in self.blocks])
+        own_rows = np.mean(self.matrices.row_block[self.has_row] != FIRST_STAGE)
+        return bool(entered > CROWD_OF_BLOCKS and own_rows > CROWD_OF_ROWS)
 
     def _cut(self, block: Block, first: np.ndarray) -> bool:
         if not self.cuts_left[block]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgflow.solver.backend import finish, load
+from mgflow.solver.backend import finish, load, set_row_bounds
 from mgflow.solver.master import Master
 from mgflow.solver.program import Rows
 from mgflow.solver.settings import Outcome, Settings
@@ -17,6 +17,7 @@ class Relaxation:
         self.master, self.cost, self.settings = master, cost, settings
         self.highs = load(master.program(cost, offset).relaxed(), self.settings)
         self.columns = np.flatnonzero(master.has_column)
+        self.first_rows = np.flatnonzero(master.has_row)
         self.has_row, self.cuts = master.has_row.copy(), {id(cut): cut for cut in master.cuts}
 
     def solve(self) -> Outcome:
@@ -32,6 +33,10 @@ class Relaxation:
 
     def _catch_up(self) -> None:
         master, matrices = self.master, self.master.matrices
+        # Rows that the master has dropped lose their limits. To remove them would lose the basis.
+        if len(dropped := np.flatnonzero((self.has_row & ~master.has_row)[self.first_rows]).astype(np.int32)):
+            set_row_bounds(self.highs, dropped, np.full(len(dropped), -np.inf), np.full(len(dropped), np.inf))
+            self.has_row[self.first_rows[dropped]] = False
         new = np.setdiff1d(np.flatnonzero(master.has_column), self.columns, assume_unique=True)
         if len(new):
             self.highs.addVars(len(new), matrices.lower[new], matrices.upper[new])

@@ -26,7 +26,7 @@ ANY_SCHEDULE: Tuning = {"mip_heuristic_run_feasibility_jump": True}
 
 # A brief search that leaves a wider gap than this may have met a weak relaxation.
 WEAK_GAP = 0.005
-FEW_INTEGERS, FEW_ROWS, MANY_INTEGERS = 100, 3000, 1000
+FEW_INTEGERS, FEW_ROWS, LARGE_FROM_INTEGERS = 100, 3000, 1500
 # A search that is not done after this many nodes has stalled, and begins again with the heuristics.
 STALL: Tuning = {"mip_max_nodes": 1000}
 
@@ -38,6 +38,6 @@ def is_small(integers: int, rows: int) -> bool:
 def first_attempt(integers: int, rows: int, has_schedule: bool) -> Tuning:
     if is_small(integers, rows):  # presolve would remove the counts of running periods, which make the best branches
         return BRIEF | STALL | {"presolve": "off"}
-    if integers > MANY_INTEGERS and has_schedule:
+    if integers > LARGE_FROM_INTEGERS and has_schedule:
         return LARGE | STALL
     return (TREE if has_schedule else ROUNDING) | STALL

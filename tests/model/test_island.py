@@ -6,10 +6,12 @@ from sites import solve, town
 from tight_sites import tight_study
 
 import mgflow
+from mgflow.algebra.builder import Role
 from mgflow.inputs import prepare
 from mgflow.methods import islanding
 from mgflow.model.plan import build_plan
 from mgflow.model.site import Site
+from mgflow.solver import lazy
 from mgflow.solver.algorithms import optimise_whole, start_clock
 
 
@@ -110,3 +112,21 @@ def test_the_rows_of_each_start_shut_out_no_plan(seed):
     site, duration = slow_site(seed), [3, 5, 7][seed % 3]
     expected = cost_or_none(site, duration=duration, algorithm="integrated")
     assert expected is not None and cost_or_none(site, duration=duration) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_search_that_drops_the_island_finds_the_same_cost(seed, monkeypatch):
+    dropped, complete = [], lazy.LazyMaster.complete
+
+    def watched(master, columns):
+        completed = complete(master, columns)
+        dropped.append(not master.has_row[master.matrices.role == Role.SHARED].any())
+        return completed
+
+    site = slow_site(seed)
+    expected = cost_or_none(site, duration=5, algorithm="integrated")
+    monkeypatch.setattr(lazy.LazyMaster, "complete", watched)
+    monkeypatch.setattr(lazy, "CROWD_OF_BLOCKS", -1)
+    monkeypatch.setattr(lazy, "CROWD_OF_ROWS", -1)
+    assert cost_or_none(site, duration=5) == pytest.approx(expected, abs=1e-3)
+    assert dropped[-1]
