@@ -3,6 +3,7 @@
 The site is made up, and its schedule is written down by rule, so that no solver is needed.
 """
 
+import sys
 import time
 
 import numpy as np
@@ -13,7 +14,9 @@ from mgflow import pipeline
 from mgflow.audit import audit
 from mgflow.diagnosis import screen
 from mgflow.inputs import prepare
+from mgflow.methods.islanding import outage_figures
 from mgflow.results import with_summary
+from mgflow.spec import stored_study
 
 PERIODS, DURATION, RECOVERY, UNITS, TARGET_SECONDS = 8760, 4, 24, 4, 10
 
@@ -69,12 +72,11 @@ def result_by_rule(inputs: xr.Dataset, scenarios: xr.Dataset) -> xr.Dataset:
         task_closes=inputs["task_end"],
     )
     cost = float(load.sum())
-    shed = {"shed_energy": 0, "shed_by_priority": {}, "worst_shed_energy": 0, "outages_with_shedding": 0}
     costs = {"cost": cost, "objective": cost, "cost_breakdown": {"grid_import": cost}}
-    return with_summary(result, **costs, **shed, last_full_start="2026-12-31T20:00:00+00:00")
+    return with_summary(result, **costs, **outage_figures(result, stored_study(result)))
 
 
-def main() -> None:
+def main() -> int:
     inputs = year_of_inputs()
     scenarios = pipeline.make_scenarios(inputs)
     result = result_by_rule(inputs, scenarios)
@@ -88,7 +90,8 @@ def main() -> None:
     )
     print(f"audit:  {audited - started:.2f} s (target: under {TARGET_SECONDS} s)")
     print(f"screen: {screened - audited:.3f} s")
+    return bool(violations)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

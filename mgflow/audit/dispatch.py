@@ -62,7 +62,7 @@ class Dispatch:
 
     def at(self, name: str) -> np.ndarray:
         """A series of the site or the plan, in the periods of each run."""
-        return self.site[name][self.period]
+        return self.site[name].take(self.period, axis=0)
 
     @property
     def start_delay(self) -> np.ndarray:
@@ -109,8 +109,9 @@ class Dispatch:
 
         `text` says what is wrong there, with `{}` for the size.
         """
-        active = self.active if kind is None else self.active[..., None]
-        broken = ~(excess <= self.site.tolerance(quantity)) & active
+        if np.all(holds := excess <= self.site.tolerance(quantity)):
+            return
+        broken = ~holds & (self.active if kind is None else self.active[..., None])
         places = np.flatnonzero(broken)
         for place in places[:SHOWN_PER_RULE]:
             index = np.unravel_index(place, broken.shape)

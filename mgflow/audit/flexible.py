@@ -30,7 +30,7 @@ def check_windows(plan: Dispatch) -> None:
     for task in np.flatnonzero(unreachable & (site["task_energy"] > site.tolerance("energy"))).tolist():
         energy = site.amount(site["task_energy"][task], "energy")
         site.findings.add("flexible_energy", f"{_name(site, task)} has no period in which to take its {energy}")
-    stray = (site["flexible_on"] == 1) & (_task_at(site, opens, closes) < 0)
+    stray = (site["flexible_on"] == 1) & (site.task_at(opens, closes) < 0)
     plan.check("flexible_window", stray, "flexible_load", "runs outside its window", "state")
 
 
@@ -38,18 +38,10 @@ def _name(site: Site, task: int) -> str:
     return f"flexible load {site.names('flexible_load')[int(site['task_load'][task])]}"
 
 
-def _task_at(site: Site, first: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Over (time, flexible load): the task whose span holds the period, or -1."""
-    tasks = np.full(site["flexible_on"].shape, -1)
-    for task, (load, begins, ends) in enumerate(zip(site["task_load"], first, end, strict=True)):
-        tasks[int(begins) : int(ends), int(load)] = task
-    return tasks
-
-
 def _energy_mismatch(dispatch: Dispatch, taken: np.ndarray) -> np.ndarray:
     """In a run's last period of each task: how far the energy left is from fitting the plan's later running periods."""
     site = dispatch.site
-    tasks = _task_at(site, site["task_earliest"], site["task_latest"])[dispatch.period]
+    tasks = site.widest_tasks.take(dispatch.period, axis=0)
     earliest, latest = site["task_earliest"].astype(int), site["task_latest"].astype(int)
     last = dispatch.period[..., None] + 1 == np.minimum(latest[tasks], dispatch.end[:, None, None])
     run, offset, load = np.nonzero((tasks >= 0) & last & dispatch.active[..., None])

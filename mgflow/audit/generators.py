@@ -49,7 +49,7 @@ def _state_before(dispatch: Dispatch) -> tuple[np.ndarray, np.ndarray]:
     site = dispatch.site
     initial = site["generator_initial_running"]
     was_on = np.vstack([initial, site["generator_on"][:-1]])
-    was_on = np.where(seams(site.dataset)[:, None], np.nan, was_on)[dispatch.period]
+    was_on = np.where(seams(site.dataset)[:, None], np.nan, was_on).take(dispatch.period, axis=0)
     initial_power = np.where(np.isnan(initial), np.nan, site["generator_initial_power"])
     return was_on, dispatch.previous(dispatch.generator_power, site["generator_power"], initial_power)
 

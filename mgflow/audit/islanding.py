@@ -14,23 +14,25 @@ from mgflow.audit.shed import by_priority, counted, priorities, shed_energy
 from mgflow.audit.site import Site
 from mgflow.audit.stored import read_indices
 from mgflow.audit.tail import whole_site
-from mgflow.clock import HOURS_TOLERANCE, time_column, whole_periods
+from mgflow.clock import HOURS_TOLERANCE, time_of, whole_periods
 from mgflow.results.runs import failed_units
 
 
 def check_result(horizon: Site) -> None:
     method, failures = horizon.method, _failures(horizon)
     positions, durations = start_positions(horizon, method.get("starts")), np.ravel(method["duration"])
-    outages = sorted({covered(horizon, at, hours) for at in positions for hours in durations})
-    site = whole_site(horizon, max(end for _, end in outages))
+    outages = np.unique(covered(horizon, positions[:, None], durations), axis=0)
+    site = whole_site(horizon, int(outages[:, 1].max()))
     check_plan(site)
     in_tail = extension_cost(site) - extension_cost(horizon)
     check_cost(horizon, objective=None if site is horizon else sum(plan_costs(site).values()) + in_tail)
-    start, failure, full_end = np.array(sorted((at, n, end) for at, end in outages for n in range(len(failures)))).T
+    failure, outage = np.indices((len(failures), len(outages))).reshape(2, -1)
+    keys = np.array([outages[outage, 0], failure, outages[outage, 1]])
+    start, failure, full_end = keys[:, np.lexsort(keys[::-1])]
     stored, locked = failed_units(site.dataset), method["storage_mode"] == "locked"
     runs = Runs(site, site.dataset, response_time=method.get("response_time"), failed=stored if any(stored) else None)
     runs.check_outages(_demanded_runs(site, start, full_end))
-    if stored.tolist() != [failures[index] for index in failure]:
+    if stored.tolist() != np.array(failures)[failure].tolist():
         site.findings.add("run_set", "the runs do not lose each unit of one_fails once in each outage")
     error = method.get("forecast_error") or {}
     demand = site["load_demand"] * (1 + error.get("load", 0))
@@ -43,7 +45,9 @@ def check_result(horizon: Site) -> None:
         _check_redispatch(block)
         shed.append(shed_energy(block))
         if pickup_time:
-            takeover = Takeover(block, must_have_power, method["sustain"], locked)
+            takeover = Takeover(
+                block if method["foresight"] else block.first_period, must_have_power, method["sustain"], locked
+            )
             takeover.check()
             pickup_time.see(takeover)
     if not method["foresight"]:
@@ -53,7 +57,7 @@ def check_result(horizon: Site) -> None:
         _check_shed_figures(site, np.vstack(shed), stored)
     is_cut = full_end > site.periods
     full = np.setdiff1d(start, start[is_cut])
-    found: dict[str, object] = {"last_full_start": time_column(site.dataset)[full[-1]] if len(full) else None}
+    found: dict[str, object] = {"last_full_start": time_of(site.dataset, full[-1]) if len(full) else None}
     if pickup_time:
         pickup_time.finish()
         found |= {"outages": len(outages), "outages_tested_in_full": int((~is_cut[failure == 0]).sum())}

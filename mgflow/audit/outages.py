@@ -20,8 +20,9 @@ def start_positions(site: Site, moments: list[float | str] | None) -> np.ndarray
     return np.unique(positions if site.rules > 1 else np.floor(positions + HOURS_TOLERANCE))
 
 
-def covered(site: Site, position: float, hours: float) -> tuple[int, int]:
-    """An outage's first period and its end, were the horizon long enough."""
-    first = int(position + HOURS_TOLERANCE)
-    late = round(max(position - first, 0) * site.step, 9)
-    return first, first + max(int(whole_periods(late + hours, site.step)), 1)
+def covered(site: Site, position: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """A row for each outage: its first period and its end, were the horizon long enough. The arrays broadcast."""
+    first = np.floor(position + HOURS_TOLERANCE).astype(int)
+    late = (np.maximum(position - first, 0) * site.step).round(9)
+    end = first + np.maximum(whole_periods(late + hours, site.step), 1)
+    return np.stack(np.broadcast_arrays(first, end), axis=-1).reshape(-1, 2)

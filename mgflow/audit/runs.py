@@ -13,7 +13,7 @@ from mgflow.audit.stored import read_array, read_indices
 
 FLOWS = {**plan.FLOWS, "emergency_power": ("generator",), "load_shed": ("load",), "flexible_shed": ("flexible_load",)}
 STRESS_FLOWS = {**FLOWS, "surplus": (), "storage_released": ("storage",)}
-BLOCK_PERIODS = 50_000
+BLOCK_PERIODS = 10_000  # larger blocks take fresh memory for each array, which is slower
 
 
 class Runs:
@@ -88,8 +88,8 @@ class Runs:
             outage_end=self.outage_end[runs],
             label=lambda index: self.label(int(runs[index])),
             stored=stored,
-            demand=demand[period],
-            renewable_output=output[period],
+            demand=demand.take(period, axis=0),
+            renewable_output=output.take(period, axis=0),
             without=without,
             response_time=self.response_time,
             failed=None if self.failed is None else self.failed[runs],

@@ -65,6 +65,17 @@ class Site:
             periods.append(0 if is_there == 1 else periods[-1] + 1)
         return np.array(periods, dtype=float)
 
+    def task_at(self, first: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """(time, flexible load): the task whose span holds the period, or -1."""
+        tasks = np.full(self["flexible_on"].shape, -1)
+        for task, (load, begins, ends) in enumerate(zip(self["task_load"], first, end, strict=True)):
+            tasks[int(begins) : int(ends), int(load)] = task
+        return tasks
+
+    @cached_property
+    def widest_tasks(self) -> np.ndarray:
+        return self.task_at(self["task_earliest"], self["task_latest"])
+
     @cached_property
     def summary(self) -> dict[str, Any]:
         return read_json(self.dataset, "summary")

@@ -77,7 +77,7 @@ def _grid_states(site: Site) -> dict[tuple[int, int], float]:
         cases = [(start, hours, share) for start in starts for hours, share in zip(lengths, shares, strict=True)]
     else:
         cases = [(start_positions(site, [one["start"]])[0], one["duration"], one["probability"]) for one in outages]
-    spans = [covered(site, start, hours) for start, hours, _ in cases]
+    spans = [(first, end) for first, end in covered(site, *np.reshape(cases, (-1, 3)).T[:2]).tolist()]
     for (first, end), (_, _, share) in zip(spans, cases, strict=True):
         states[first, min(end, site.periods)] += share
     if not site.is_old:

@@ -10,7 +10,7 @@ from mgflow.clock import describe_period, whole_periods
 from mgflow.model.plan_shedding import Sheddable
 from mgflow.model.site import Site
 from mgflow.prose import listing
-from mgflow.results import study_of
+from mgflow.results import method_of
 
 NAMES_SHOWN = 4
 
@@ -20,7 +20,7 @@ class Facts:
 
     def __init__(self, inputs: xr.Dataset) -> None:
         self.inputs = inputs
-        self.method: dict[str, Any] = study_of(inputs)["method"]
+        self.method: dict[str, Any] = method_of(inputs)
         self.step = float(inputs.attrs["step"])
         self.periods = inputs.sizes["time"]
         sizes = (self["load_demand"].sum(axis=1), self["flexible_p_max"], self["generator_p_min"])

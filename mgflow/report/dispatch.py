@@ -8,7 +8,7 @@ from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, HeatMap, Levels, Mark, Panel, Steps
 from mgflow.report.colours import FAILURE, GREY, GRID, INK, SWITCHED_OFF, unit_colours
 from mgflow.report.wording import ROUND_OFF
-from mgflow.results import study_of
+from mgflow.results import method_of
 
 MOST_UNITS = 6  # of one kind in a panel; more could not be told apart by colour
 PLURALS = {
@@ -61,7 +61,7 @@ def _power(result: xr.Dataset) -> Panel:
 
 def _unserved(result: xr.Dataset) -> list[Mark]:
     """What min_priority lets the island switch off is no failure, so it is not red."""
-    lowest = study_of(result)["method"].get("min_priority", -np.inf)
+    lowest = method_of(result).get("min_priority", -np.inf)
     is_island = ~result["grid_available"].values if "load_shed" in result else np.ones(result.sizes["time"], bool)
     lost, allowed = np.zeros((2, result.sizes["time"]))
     for name in (name for name in ("load_unserved", "flexible_unserved", "load_shed") if name in result):

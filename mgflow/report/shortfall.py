@@ -10,12 +10,12 @@ from mgflow.report import colours
 from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, Mark, Panel, Rule, Steps
 from mgflow.report.dispatch import by_unit
-from mgflow.results import study_of
+from mgflow.results import method_of, study_of
 
 
 def shortfall_chart(inputs: xr.Dataset, shortfall: Mapping[str, Any] | None, is_island: bool = False) -> Chart:
     """`inputs` have their tail joined, as the failure may lie there. `is_island` leaves the grid out."""
-    method, shortfall = study_of(inputs)["method"], shortfall or {}
+    method, shortfall = method_of(inputs), shortfall or {}
     is_island, lost = is_island or "outage_hours" in shortfall, shortfall.get("failed_unit")
     error = method["forecast_error"] if "outage_hours" in shortfall else {"load": 0, "renewables": 0}
     has_grid = inputs["grid_available"].values & bool(inputs["grid_connected"]) & (not is_island)

@@ -3,6 +3,7 @@
 from mgflow.results.dataset import (
     FORMAT_VERSION,
     inputs_of,
+    method_of,
     stamp,
     study_of,
     summary,
@@ -19,6 +20,7 @@ __all__ = [
     "failure_summary",
     "inputs_of",
     "load_dataset",
+    "method_of",
     "open_result",
     "save_dataset",
     "stamp",

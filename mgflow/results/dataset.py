@@ -2,7 +2,7 @@
 
 import json
 import platform
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Literal
 
@@ -32,9 +32,19 @@ def study_of(dataset: xr.Dataset) -> dict[str, Any]:
     return json.loads(dataset.attrs["study"])
 
 
+def method_of(dataset: xr.Dataset) -> dict[str, Any]:
+    """The study's `method` as plain data."""
+    return json.loads(_method_text(dataset.attrs["study"]))
+
+
+@lru_cache(maxsize=2)  # a study may hold a year's series
+def _method_text(study: str) -> str:
+    return json.dumps(json.loads(study)["method"])
+
+
 def traits_of(dataset: xr.Dataset) -> Traits:
     """What the dataset's method can do."""
-    return METHODS[study_of(dataset)["method"]["name"]].traits
+    return METHODS[method_of(dataset)["name"]].traits
 
 
 def inputs_of(result: xr.Dataset) -> xr.Dataset:

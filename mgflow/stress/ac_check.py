@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from mgflow.clock import describe_period, time_column
+from mgflow.clock import describe_period, time_of
 from mgflow.results import unit_of, with_summary, with_warning
 from mgflow.results.runs import failed_units, is_islanded
 from mgflow.solver.search import Progress
@@ -54,7 +54,7 @@ def with_ac_check(result: xr.Dataset, progress: Progress | None = None) -> xr.Da
             result = result.assign(ac_bus_voltage=(("time", "bus"), found["voltage"], {"units": "pu"}))
             result = result.assign(ac_line_losses=(("time",), found["losses"], unit_of(result, "power")))
         else:
-            checks[key] |= {"run": run, "start": time_column(result)[stretch.periods[0]]}
+            checks[key] |= {"run": run, "start": time_of(result, stretch.periods[0])}
         if missed := checks[key]["missed_limits"]:
             more = f" ({len(missed) - 1} more under ac_check in summary.json)" if len(missed) > 1 else ""
             advice = "Tighten the study's limits to leave room for losses."

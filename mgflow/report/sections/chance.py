@@ -11,7 +11,7 @@ from mgflow.report.colours import INK, RESULT, SECOND_RESULT
 from mgflow.report.reserves import reserve_chart
 from mgflow.report.sections import Section
 from mgflow.report.terms import describe_wait, loads_of_priority
-from mgflow.results import study_of, summary
+from mgflow.results import method_of, summary
 
 
 def _odds(psi: float) -> str:
@@ -36,7 +36,7 @@ def answer(result: xr.Dataset) -> Answer:
 def sentences(result: xr.Dataset) -> list[str]:
     said = []
     if np.isfinite([result["generator_ramp_up"], result["generator_ramp_down"]]).any():
-        wait = describe_wait(study_of(result)["method"]["response_time"])
+        wait = describe_wait(method_of(result)["response_time"])
         said.append(f"Generators have {wait} to reach their reserves (response_time). The load may wait that long.")
     return said
 

@@ -30,7 +30,7 @@ from mgflow.report.terms import (
     switched_off,
     with_loss,
 )
-from mgflow.results import study_of, summary
+from mgflow.results import method_of, summary
 from mgflow.results.runs import failed_units, is_islanded, run_periods
 from mgflow.results.tail import with_tail
 from mgflow.results.versions import as_current
@@ -39,7 +39,7 @@ SHED_KINDS = ("load", "flexible")
 
 
 def answer(result: xr.Dataset) -> Answer:
-    result, method = as_current(result), study_of(result)["method"]
+    result, method = as_current(result), method_of(result)
     figures, loads = summary(result), describe_loads(result, method.get("min_priority"))
     asked, full, step = _longest(result, method), _full_starts(result), result.attrs["step"]
     if figures["outages_with_shedding"]:
@@ -90,7 +90,7 @@ def _failure(result: xr.Dataset, method: dict[str, Any], loads: str) -> Answer:
 
 
 def sentences(result: xr.Dataset) -> list[str]:
-    method = study_of(result)["method"]
+    method = method_of(result)
     result, figures = as_current(result), summary(result)
     waits = pickup_sentences(figures, method.get("response_time")) if figures["audit"]["passed"] else []
     return [*_failures(result), *_horizon(result, method), *waits, *_terms(result, method)]
@@ -162,7 +162,7 @@ def _terms(result: xr.Dataset, method: dict[str, Any]) -> list[str]:
 
 
 def _is_dropped(result: xr.Dataset, kind: str) -> np.ndarray:
-    return result[f"{kind}_priority"].values < study_of(result)["method"].get("min_priority", -np.inf)
+    return result[f"{kind}_priority"].values < method_of(result).get("min_priority", -np.inf)
 
 
 def _hardest_runs(result: xr.Dataset, names: list[str]) -> np.ndarray:

@@ -14,7 +14,7 @@ from mgflow.report.colours import FAILURE, GREY, INK, PALETTE, RESULT, SECOND_RE
 from mgflow.report.reserves import reserve_chart
 from mgflow.report.sections import Section
 from mgflow.report.terms import FORESIGHT, describe_loads, shortfall
-from mgflow.results import study_of, summary
+from mgflow.results import method_of, study_of, summary
 from mgflow.results.runs import is_islanded
 
 TESTS = {"out_of_sample": "This plan, on fresh samples", "forecast_plan": "Plan on the forecast alone"}
@@ -71,7 +71,7 @@ def answer(result: xr.Dataset) -> Answer:
         return Answer(NOT_TESTED, claim, "outages are cut short", [f"The site keeps {loads} supplied that far."])
     longest = wording.full_hours(step * is_islanded(result).sum(axis=1).max())
     claim = f"the site keeps {loads} supplied through the study's outages of up to {longest}, in each of {scenarios}"
-    if study_of(result)["method"]["foresight"]:
+    if method_of(result)["foresight"]:
         claim = f"{claim}, but only if each outage is known beforehand."
         return Answer(NOT_TESTED, claim, "only outages that are foreseen", is_open=True)
     fresh = figures.get("out_of_sample", {}).get("expected_energy_not_served", 0) > wording.ROUND_OFF
@@ -99,7 +99,7 @@ def sentences(result: xr.Dataset) -> list[str]:
             f"and with a probability of {wording.percent(cut['cut_short_probability'])} in all. What is lost after "
             "that end is in none of these figures, so they understate the risk. Lengthen the horizon.",
         )
-    if study_of(result)["method"]["foresight"] and is_islanded(result).any():
+    if method_of(result)["foresight"] and is_islanded(result).any():
         said.append(FORESIGHT)
     if figures.get("spread_kept", 1) < THIN_SPREAD:
         said.append(

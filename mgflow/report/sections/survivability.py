@@ -15,7 +15,7 @@ from mgflow.report.dispatch import by_unit
 from mgflow.report.sections import Section
 from mgflow.report.study.measures import RATES
 from mgflow.report.terms import counted, describe_loads
-from mgflow.results import study_of, summary
+from mgflow.results import method_of, summary
 
 COLOURS = dict(zip(RATES, (RESULT, INK, SECOND_RESULT), strict=True))
 MOST_CELLS_WITH_TEXT = 24
@@ -27,7 +27,7 @@ def _rate(rate: float, interval: Any) -> str:
 
 
 def answer(result: xr.Dataset) -> Answer:
-    figures, method = summary(result), study_of(result)["method"]
+    figures, method = summary(result), method_of(result)
     # Here a flexible load without a priority always counts.
     ranked = result.assign(flexible_priority=result["flexible_priority"].fillna(np.inf))
     loads = describe_loads(ranked, method.get("min_priority"))
@@ -58,7 +58,7 @@ def _hours_lasted(result: xr.Dataset) -> list[str]:
     best = f", and {most} in the best" * bool(curve[-1] == 0)
     said = f"Under the rule it lasts {least} in {'every sample' if least == most else f'the worst sample{best}'}."
     # Where load must be lost, the plan loses the least energy, and not as late as it can.
-    method = study_of(result)["method"]
+    method = method_of(result)
     unserved = result["load_unserved"].values @ counted(result, "load", method.get("min_priority"))
     is_sooner = (unserved[curve >= 1] > 1e-5 * result["load_demand"].values.max()).any() and method["share"] >= 1
     return [said, *["The powers in schedule.csv lose load sooner than that, so follow the rule."] * bool(is_sooner)]
@@ -86,7 +86,7 @@ def tiles(result: xr.Dataset) -> list[Tile]:
     note = f"95 % interval: {low} to {high}"
     rate = wording.percent(figures["survivability"]).removesuffix(" %")
     found = [Tile("Survivability", rate, "%", note, key="survivability")]
-    if "portable" in (method := study_of(result)["method"]):
+    if "portable" in (method := method_of(result)):
         note = f"the target of {wording.percent(method['target'], 3)} is {'not ' * (not figures['target_met'])}met"
         found.append(Tile("Portable units", str(figures["added_generators"]), note=note, key="added_generators"))
     return found
@@ -116,7 +116,7 @@ def _curve(result: xr.Dataset) -> Chart:
 
 
 def _target(result: xr.Dataset) -> list[Mark]:
-    target = study_of(result)["method"].get("target")
+    target = method_of(result).get("target")
     return [] if target is None else [Rule("Target", 100 * target, colour=INK)]
 
 

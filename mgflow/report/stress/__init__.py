@@ -7,7 +7,7 @@ from mgflow.report.stress.answer import answer
 from mgflow.report.stress.charts import FIGURES, charts
 from mgflow.report.stress.outcome import Outcome
 from mgflow.report.stress.sentences import figures_found, terms, tiles
-from mgflow.results import study_of, traits_of
+from mgflow.results import method_of, traits_of
 
 __all__ = [
     "DEFAULT_HOURS",
@@ -31,4 +31,4 @@ def stress_duration(result: xr.Dataset) -> float | None:
     if "grid_available" in result and not result["grid_available"][0]:  # the plan itself says how long the site lasts
         return None
     default = min(DEFAULT_HOURS, result.sizes["time"] * result.attrs["step"])
-    return float(np.max(study_of(result)["method"].get("duration", default)))
+    return float(np.max(method_of(result).get("duration", default)))

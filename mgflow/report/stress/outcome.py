@@ -9,7 +9,7 @@ from mgflow.clock import whole_periods
 from mgflow.report import wording
 from mgflow.report.pooling import MOST_CELLS
 from mgflow.report.terms import counted, describe_error, with_loss
-from mgflow.results import study_of, summary
+from mgflow.results import method_of, summary
 
 
 class Outcome:
@@ -22,7 +22,7 @@ class Outcome:
         self.full, self.is_long = figures["cut_short"].count(False), len(self.hours) > MOST_CELLS
         self.passed: bool = figures["audit"]["passed"]
         # A length that nobody chose answers no question, and the fuel for it is no advice.
-        self.is_asked = figures.get("asked", True) or "duration" in study_of(result)["method"]
+        self.is_asked = figures.get("asked", True) or "duration" in method_of(result)
         self.fuel_needed: dict[str, float] = (figures.get("fuel_needed") if self.is_asked else None) or {}
         self.failing: list[str] = figures.get("one_fails", [])
         tail = result.sizes["tail_time"] if figures.get("tail") else 0

@@ -22,7 +22,7 @@ from mgflow.report.terms import (
     pickup_sentences,
     switched_off,
 )
-from mgflow.results import study_of, summary
+from mgflow.results import method_of, study_of, summary
 from mgflow.results.runs import failed_units
 from mgflow.spec.sizing import TANK_MARGIN
 
@@ -37,7 +37,7 @@ def figures_found(result: xr.Dataset, stress: xr.Dataset) -> list[str]:
 
 def _easier(result: xr.Dataset, outcome: Outcome) -> list[str]:
     """What the study must withstand and this test need not, so that its hours and its fuel promise less."""
-    method, tested = study_of(result)["method"], outcome.figures
+    method, tested = method_of(result), outcome.figures
     error = {
         kind: share
         for kind, share in (method.get("forecast_error") or {}).items()
