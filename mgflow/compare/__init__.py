@@ -38,8 +38,7 @@ def compare(
     if duration is None:
         asked = {max(lengths) for plan in own if (lengths := plan.study.method.promised_durations)}
         duration = asked.pop() if len(asked) == 1 else DEFAULT_HOURS
-    past_horizon = [plan.study.method.model_dump().get("past_horizon", "none") for plan in own]
-    goes_on, step = next((rule for rule in past_horizon if rule != "none"), ""), site.attrs["step"]
+    goes_on, step = next(filter(None, (plan.study.method.tail_rule for plan in own)), ""), site.attrs["step"]
     wanted, longest = duration, None if goes_on else site.sizes["time"]
     duration = float(whole_periods(duration, step).clip(1, longest) * step)
     min_priority = method.stress_defaults().get("min_priority")

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from mgflow import prose
 from mgflow.errors import InputError
-from mgflow.replanning.moving import cut, method_of, with_each_series
+from mgflow.replanning.moving import cut, valid_method, with_each_series
 from mgflow.series.axis import TimeAxis
 from mgflow.series.resolve import SeriesReader
 from mgflow.spec import Study
@@ -51,7 +51,7 @@ def reach(source: Source, sketch: Study, wanted: int) -> tuple[int, str]:
 
 def fitted(source: Source, periods: int, is_grid_down: bool, notes: list[str]) -> Study:
     """With the grid down the method is set aside, and so are the outages and the tail that it asks for."""
-    data, method = source.data | ({"method": {"name": "economic"}} if is_grid_down else {}), method_of(source.data)
+    data, method = source.data | ({"method": {"name": "economic"}} if is_grid_down else {}), valid_method(source.data)
     end = None if method and method.continues_series and not is_grid_down else periods
     data = with_each_series(data, lambda _, series: cut(series, slice(end)) if isinstance(series, list) else series)
     data["site"]["time"] |= {"periods": periods, "end": None}
@@ -88,7 +88,7 @@ def _leave_out_other_outages(data: dict[str, Any], axis: TimeAxis, notes: list[s
         outside.append(when or f"hour {hours:g}")
         return None
 
-    method = method_of(data)
+    method = valid_method(data)
     starts = method.with_outage_starts(if_inside) if method else {}
     if not outside:
         return

@@ -47,7 +47,7 @@ def _methods() -> TypeAdapter[MethodKeys]:
     return TypeAdapter(AnyMethod)
 
 
-def method_of(data: dict[str, Any]) -> MethodKeys | None:
+def valid_method(data: dict[str, Any]) -> MethodKeys | None:
     """None if it is not valid, which the validation of the whole study then explains."""
     try:
         return _methods().validate_python(with_each_series(data.get("method"), lambda *_: 1.0))
@@ -67,7 +67,7 @@ def moved_on(data: dict[str, Any], earlier: xr.Dataset, period: int, notes: list
             return cut(series, slice(period, None))
         return series | {"elapsed": _rounded(parse_duration(series.get("elapsed") or 0) + hours)}
 
-    if method := method_of(data):
+    if method := valid_method(data):
         starts = method.with_outage_starts(lambda at: at if isinstance(at, str) else _rounded(at - hours))
         data["method"] = data["method"] | starts if starts else data["method"]
     data = with_each_series(data, later)

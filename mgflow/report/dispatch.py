@@ -8,7 +8,7 @@ from mgflow.report.axis import periods
 from mgflow.report.chart import Bars, Chart, HeatMap, Levels, Mark, Panel, Steps
 from mgflow.report.colours import FAILURE, GREY, GRID, INK, SWITCHED_OFF, unit_colours
 from mgflow.report.wording import ROUND_OFF
-from mgflow.results import method_of
+from mgflow.results import method_of, traits_of
 
 MOST_UNITS = 6  # of one kind in a panel; more could not be told apart by colour
 PLURALS = {
@@ -73,7 +73,7 @@ def _unserved(result: xr.Dataset) -> list[Mark]:
 
 
 def _price(result: xr.Dataset) -> Panel:
-    if "critical_power" in result:  # a survivability plan is an island throughout
+    if not traits_of(result).plans_with_grid:
         return Panel("Grid price", "", [])
     price, export_price = result["grid_price"].values, result["grid_export_price"].values
     marks: list[Mark] = [Steps("Grid price", price, colour=GREY)] if result["grid_import_limit"].any() else []

@@ -83,7 +83,7 @@ class Network(Section):
         for key, component in connected(site):
             if component.bus is None:
                 yield (*key, "bus"), "is missing. With a network, the grid and every component need a bus."
-            if hasattr(component, "q_min"):
+            if key[0] in ("generators", "storage", "renewables"):
                 low, high = reactive_range(component)
                 if low > high:
                     given = "q_max" if component.q_min is None else "q_min"

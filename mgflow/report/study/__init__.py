@@ -10,7 +10,7 @@ from mgflow.report import wording
 from mgflow.report.answers import NOT_TESTED
 from mgflow.report.chart import Table, Tile
 from mgflow.report.files import remove_charts, save_charts
-from mgflow.report.page import Page, link_to_report, write_page
+from mgflow.report.page import Link, Page, link_to_report, write_page
 from mgflow.report.sections import section
 from mgflow.report.study.answers import overall
 from mgflow.report.study.charts import FIGURES, study_charts
@@ -102,7 +102,7 @@ def _findings(shape: Shape, shown: list[Measure], folder: Path) -> list[str]:
     caveats = _caveats(shape) + _harms(shape)
     if len(names) == 1:
         link = link_to_report("Open the report of this study's one case.", folder, names[0])
-        return [link if hasattr(link, "target") else "The study has one case.", *caveats]
+        return [link if isinstance(link, Link) else "The study has one case.", *caveats]
     measure, (described, codes) = shown[0], shape.crossed(shape.factors)
     values, subject = shape.sound(measure.main), measure.name(measure.main)
 

@@ -46,9 +46,14 @@ class MethodKeys(Section):
         return False
 
     @property
+    def tail_rule(self) -> str:
+        """How the series go on past the horizon: `series` or `repeat`. Empty if the plan ends there."""
+        return ""
+
+    @property
     def continues_series(self) -> bool:
         """Whether the site's series are read past the horizon, over the tail."""
-        return False
+        return self.tail_rule == "series"
 
     def tail_periods(self, site: Site) -> int:
         """For how long the plan goes on past the horizon."""

@@ -101,8 +101,8 @@ class Islanding(MethodKeys):
         return self.foresight
 
     @property
-    def continues_series(self) -> bool:
-        return self.past_horizon == "series"
+    def tail_rule(self) -> str:
+        return "" if self.past_horizon == "none" else self.past_horizon
 
     def tail_periods(self, site: Site) -> int:
         """The longest outage less one step, or more for one that begins inside the last period."""
