@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -25,12 +26,29 @@ def save_dataset(dataset: xr.Dataset, path: Path) -> None:
     dataset = dataset.assign_attrs({key: text.decode() for key, text in texts.items()})
     with atomic(Path(path)) as scratch, _within_reach(scratch) as file:
         try:
-            dataset.drop_encoding().to_netcdf(file, engine="netcdf4", encoding=encoding)
+            _write(dataset.drop_encoding(), file, encoding)
         except (OSError, RuntimeError):
             extend_by(file, dataset.nbytes + SPARE_BYTES)  # a full disk is an "HDF error" or "Permission denied"
             raise
         if file != scratch.resolve():
             shutil.copyfile(file, scratch)
+
+
+def _write(dataset: xr.Dataset, file: Path, encoding: dict) -> None:
+    """As `to_netcdf` does, but with all variables defined first: each change to writing flushes every definition."""
+    writer = _LateWriter()
+    with xr.backends.NetCDF4DataStore.open(str(file), mode="w") as store:
+        dataset.dump_to_store(store, writer=writer, encoding=encoding)
+        for source, target in writer.arrays:
+            target[...] = source
+
+
+class _LateWriter:
+    def __init__(self) -> None:
+        self.arrays: list[tuple[Any, Any]] = []
+
+    def add(self, source: Any, target: Any) -> None:
+        self.arrays.append((source, target))
 
 
 def load_dataset(path: Path) -> xr.Dataset:
