@@ -2,7 +2,7 @@
 
 The baseline is the format's library, told where everything is, with pandas for the stamps and the means. Each read
 has a fresh process. Its processor time counts imports and, for Parquet and NetCDF, the process that runs the library.
-Each figure is the least of several reads, taken in turn.
+Each ratio is the median of several rounds, since a machine's speed drifts between them.
 """
 
 import argparse
@@ -193,18 +193,18 @@ def main() -> int:
             paths = {days: Path(folder) / f"{days}.{name}" for days in (other, 365)}
             for days, path in paths.items():
                 write(name, path, pd.date_range(START, periods=days * 288, freq="5min", tz=ZONE), power_of(days))
-            # The long file comes apart, since a read that follows it pays more for its memory.
-            pairs = [[measure(each, name, paths[365], 365) for each in ("mgflow", "library")] for _ in range(REPEATS)]
-            own, (library, _) = np.min(pairs, axis=0)
-            others = [measure("mgflow", name, paths[other], other) for _ in range(REPEATS)]
-            found = {365: own, other: np.min(others, axis=0)}
-            growth, ratio = found[max(found)] / found[min(found)], found[365][0] / library
+            # A read that follows the long one pays more for its memory, so the first of each round does not count.
+            reads = [("library", 365), ("library", 365), ("mgflow", 365), ("mgflow", other)]
+            rounds = [[measure(reader, name, paths[days], days) for reader, days in reads] for _ in range(REPEATS)]
+            _, library, year, scaled = np.swapaxes(rounds, 0, 1)
+            ratio = np.median(year[:, 0] / library[:, 0])
+            growth = np.median(scaled / year if other > 365 else year / scaled, axis=0)
             is_met = ratio <= MOST_OVER_LIBRARY and growth.max() <= MOST_GROWTH
             all_met &= bool(is_met)
             print(
-                f"{name:<13}{found[365][0]:6.3f} s, {ratio:4.1f} times the library's {library:.3f} s. "
-                f"From {min(found)} to {max(found)} days: {growth[0]:4.1f} times the time, {growth[1]:4.1f} times the "
-                f"memory.  {'met' if is_met else 'MISSED'}",
+                f"{name:<13}{np.median(year[:, 0]):6.3f} s, {ratio:4.2f} times the library's "
+                f"{np.median(library[:, 0]):.3f} s. From {min(paths)} to {max(paths)} days: {growth[0]:4.1f} times "
+                f"the time, {growth[1]:4.1f} times the memory.  {'met' if is_met else 'MISSED'}",
                 flush=True,
             )
     return 0 if all_met else 1

@@ -10,11 +10,12 @@ import numpy as np
 from mgflow.series.faults import FileFault
 from mgflow.series.tables.cells import tidy
 from mgflow.series.tables.grid import Grid, PackedRows, Row, Rows
-from mgflow.series.tables.packed import CELL_END, ERRORS, ZEROS, places_of
+from mgflow.series.tables.packed import CELL_END, ERRORS, ZEROS, count_of, places_of
 from mgflow.series.tables.tidying import is_boundary, runs_of_spaces, tidied
 
 ONE_COLUMN = "\0"
 SPACE = " "
+BLOCK_BYTES = 1 << 18
 NOT_IN_UTF8 = 0xFF  # so it can stand in for a quote that stays
 KEPT_QUOTES = bytes.maketrans(bytes([NOT_IN_UTF8]), b'"')
 NO_DIGITS = bytes(range(256)).translate(None, b"0123456789")
@@ -31,8 +32,7 @@ def split_rows(text: bytes, separator: str) -> Grid:
     if separator == SPACE:
         return _grid(tidied(_cut_at_spaces(text + b"\n")), separator)
     text += b"\n" if text and not text.endswith(b"\n") else b""
-    content, irregular = _cut(text, separator)
-    content = tidied(content)
+    content, irregular = _cut_in_blocks(text, separator)
     if not irregular:
         return _grid(content, separator)
     written, rows = text.split(b"\n"), content.split(b"\n")
@@ -91,6 +91,18 @@ def _csv_rows(lines: Iterable[str], separator: str, above: int) -> Iterator[tupl
             yield done, _tidy_row(row)
     except csv.Error:
         raise FileFault(f"has a cell without an end from line {done + 1} on. Close the quote there.") from None
+
+
+def _cut_in_blocks(text: bytes, separator: str) -> tuple[bytes, list[int]]:
+    """The tidy cells, and the irregular lines. Blocks of lines stay in the processor's cache, however long the file."""
+    parts, irregular, start, above = [], [], 0, 0
+    while start < len(text):
+        block = text[start : text.find(b"\n", start + BLOCK_BYTES) + 1 or None]
+        content, lines = _cut(block, separator)
+        parts.append(tidied(content))
+        irregular += [above + line for line in lines]
+        start, above = start + len(block), above + count_of(b"\n", block)
+    return b"".join(parts), irregular
 
 
 def _cut(text: bytes, separator: str) -> tuple[bytes, list[int]]:

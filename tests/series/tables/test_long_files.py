@@ -47,7 +47,8 @@ def test_irregular_rows_anywhere_give_the_same_values_remarks_and_errors_as_row_
 
 
 @pytest.mark.parametrize("separator", sorted(splitting.USUAL_SEPARATORS))
-def test_any_text_is_split_as_the_csv_module_splits_it(separator):
+def test_any_text_is_split_as_the_csv_module_splits_it(separator, monkeypatch):
+    monkeypatch.setattr(splitting, "BLOCK_BYTES", 8)
     rng = random.Random(separator)
     between = separator.strip("\0") or ","
     for _ in range(1000):
