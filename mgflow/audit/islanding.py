@@ -45,9 +45,8 @@ def check_result(horizon: Site) -> None:
         _check_redispatch(block)
         shed.append(shed_energy(block))
         if pickup_time:
-            takeover = Takeover(
-                block if method["foresight"] else block.first_period, must_have_power, method["sustain"], locked
-            )
+            opening = block if method["foresight"] else block.first_period  # without it, a run begins with its outage
+            takeover = Takeover(opening, must_have_power, method["sustain"], locked)
             takeover.check()
             pickup_time.see(takeover)
     if not method["foresight"]:

@@ -17,6 +17,7 @@ from mgflow.stress.bounds import Bounds
 SMALL_TEST = 1000
 # In a larger one, the solver gets so many periods of runs in which idle fuel matters. It is slow on those.
 MOST_ROUNDED = 200
+# Up to so many periods of runs, building an LP takes about as long as solving it.
 FEW_PERIODS = 500
 
 

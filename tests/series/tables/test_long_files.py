@@ -10,7 +10,7 @@ from irregular_files import ODD_CELLS, irregular_file
 from mgflow.errors import InputError
 from mgflow.series import source
 from mgflow.series.faults import FileFault
-from mgflow.series.formats import splitting
+from mgflow.series.formats import cutting, splitting
 from mgflow.series.tables import layout
 from mgflow.series.tables.cells import read_number, tidy
 from mgflow.series.tables.grid import PackedRows
@@ -48,7 +48,7 @@ def test_irregular_rows_anywhere_give_the_same_values_remarks_and_errors_as_row_
 
 @pytest.mark.parametrize("separator", sorted(splitting.USUAL_SEPARATORS))
 def test_any_text_is_split_as_the_csv_module_splits_it(separator, monkeypatch):
-    monkeypatch.setattr(splitting, "BLOCK_BYTES", 8)
+    monkeypatch.setattr(cutting, "BLOCK_BYTES", 8)
     rng = random.Random(separator)
     between = separator.strip("\0") or ","
     for _ in range(1000):
