@@ -57,8 +57,9 @@ class Dispatch:
         """The same runs, cut after one period."""
         parts = {field.name: getattr(self, field.name) for field in fields(self)}
         cut: dict = {name: part[:, :1] for name, part in parts.items() if np.ndim(part) > 1}
-        end = np.minimum(self.end, self.first + 1)
-        return replace(self, end=end, stored=lambda *names: self.stored(*names)[:, :1], **cut)
+        # A lambda that held `self` would be a cycle, which keeps each block in memory long after its check.
+        end, stored = np.minimum(self.end, self.first + 1), self.stored
+        return replace(self, end=end, stored=lambda *names: stored(*names)[:, :1], **cut)
 
     def at(self, name: str) -> np.ndarray:
         """A series of the site or the plan, in the periods of each run."""

@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import gc
 import json
 import re
 from pathlib import Path
@@ -14,6 +15,7 @@ from sites import solve
 import mgflow.audit
 from mgflow import pipeline
 from mgflow.audit import audit, audit_stress
+from mgflow.audit.dispatch import Dispatch
 
 ENGINE, DIESEL, SPARE = range(3)
 WARD, OFFICE = range(2)
@@ -302,6 +304,16 @@ def test_damaged_attributes_are_violations(result, attributes):
 def test_a_dataset_that_is_no_result_fails(result):
     assert rules_of(audit(xr.Dataset())) == {"result_format"}
     assert rules_of(audit_stress(result, xr.Dataset())) == {"result_format"}
+
+
+def test_a_block_of_runs_is_freed_without_the_garbage_collector(result):
+    gc.collect()
+    gc.disable()
+    try:
+        assert audit(result) == []
+        assert not [each for each in gc.get_objects() if type(each) is Dispatch]
+    finally:
+        gc.enable()
 
 
 def test_runs_are_audited_alike_in_small_blocks(result, monkeypatch):
