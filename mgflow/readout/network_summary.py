@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from mgflow.results import study_of, traits_of, with_summary, with_warning
+from mgflow.results import method_of, traits_of, with_summary, with_warning
 
 
 def with_network_summary(result: xr.Dataset) -> xr.Dataset:
@@ -24,6 +24,6 @@ def network_warnings(result: xr.Dataset) -> list[str]:
     if traits_of(result).plans_with_grid:
         return []
     return [
-        f"{study_of(result)['method']['name'].capitalize()} takes the site as one bus: its plan, its samples and any "
+        f"{method_of(result)['name'].capitalize()} takes the site as one bus: its plan, its samples and any "
         "stress test of it ignore line limits, voltages and reactive power. The site may survive less than they say."
     ]

@@ -20,7 +20,7 @@ from mgflow.report.sections import section
 from mgflow.report.shortfall import shortfall_chart
 from mgflow.report.site import input_tables
 from mgflow.report.terms import PAST_THE_DELAY, describe_error, describe_loads
-from mgflow.results import study_of, traits_of
+from mgflow.results import method_of, study_of, traits_of
 
 ENDINGS = {
     "power": "power runs short",
@@ -190,7 +190,7 @@ def write_failure_report(
     page = Page(
         kind=KIND,
         title=title,
-        subtitle=f"No schedule · Method: {study_of(inputs)['method']['name']} · {wording.horizon(inputs)}",
+        subtitle=f"No schedule · Method: {method_of(inputs)['name']} · {wording.horizon(inputs)}",
         tiles=_tiles(error),
         verdict=verdict | {"Warnings": json.loads(inputs.attrs["warnings"])},
         charts=[chart for chart in (*charts, inputs_chart(inputs)) if chart.panels],

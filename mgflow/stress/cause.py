@@ -22,8 +22,10 @@ def lasts(trial: Trial, start: int, periods: int) -> bool:
 def ended_by(trial: Trial, start: int, periods: int) -> str:
     """Why an outage of so many periods sheds."""
     span = trial.span
-    if trial.island.limits.binds.any() and lasts(trial.on(span := without_limits(span)), start, periods):
-        return "fuel"
+    if trial.island.limits.binds.any():
+        span = without_limits(span)
+        if lasts(trial.on(span), start, periods):
+            return "fuel"
     if trial.island.stores.is_usable and lasts(trial.on(_with_ample_stores(span, periods, trial)), start, periods):
         return "stored energy"
     return "power"

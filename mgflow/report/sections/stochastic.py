@@ -14,7 +14,7 @@ from mgflow.report.colours import FAILURE, GREY, INK, PALETTE, RESULT, SECOND_RE
 from mgflow.report.reserves import reserve_chart
 from mgflow.report.sections import Section
 from mgflow.report.terms import FORESIGHT, describe_loads, shortfall
-from mgflow.results import method_of, study_of, summary
+from mgflow.results import method_of, summary
 from mgflow.results.runs import is_islanded
 
 TESTS = {"out_of_sample": "This plan, on fresh samples", "forecast_plan": "Plan on the forecast alone"}
@@ -24,7 +24,7 @@ MOST_POINTS = 400
 
 
 def _tail(result: xr.Dataset) -> str:
-    return f"the worst {wording.percent(1 - study_of(result)['method']['confidence'])}"
+    return f"the worst {wording.percent(1 - method_of(result)['confidence'])}"
 
 
 def _outcome(result: xr.Dataset, figures: dict[str, Any]) -> str:
